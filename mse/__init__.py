@@ -1,0 +1,55 @@
+"""Bioeconomic management-strategy evaluation for short-lived stocks.
+
+The names in ``__all__`` are the public API. Each is imported on first use, so that
+``mse --help`` does not wait for Numba and pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mse.version import __version__
+
+if TYPE_CHECKING:
+    from mse.core.errors import InputError
+    from mse.jobs.files import check, list_shipped, new
+    from mse.jobs.grid import grid
+    from mse.results.folder import load_result, save_result
+    from mse.results.result import Result
+    from mse.spec.load import load_policies, load_scenario
+
+_HOME = {
+    "InputError": "core.errors",
+    "Result": "results.result",
+    "check": "jobs.files",
+    "grid": "jobs.grid",
+    "list_shipped": "jobs.files",
+    "load_policies": "spec.load",
+    "load_result": "results.folder",
+    "load_scenario": "spec.load",
+    "new": "jobs.files",
+    "save_result": "results.folder",
+}
+
+__all__ = [
+    "InputError",
+    "Result",
+    "__version__",
+    "check",
+    "grid",
+    "list_shipped",
+    "load_policies",
+    "load_result",
+    "load_scenario",
+    "new",
+    "save_result",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'mse' has no attribute {name!r}")
+    return getattr(import_module(f"mse.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

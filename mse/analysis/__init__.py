@@ -1,0 +1,1 @@
+"""From the engine's draws to the numbers that a decision needs."""

@@ -1,0 +1,28 @@
+"""A scenario's values with their origins, as a table."""
+
+from typing import Any
+
+import pandas as pd
+
+from mse.spec.distributions import Distribution
+from mse.spec.scenario import Scenario
+
+
+def assumptions(scenario: Scenario) -> pd.DataFrame:
+    """Columns ``key, value, origin, source`` for each value written in the file. ``origin`` may be ``unstated``."""
+    rows = []
+    for key, value in scenario.values(written_only=True):
+        if not key.endswith(".name"):
+            origin = scenario.origin_of(key)
+            rows.append(
+                [key, _describe(value), *((origin.kind, origin.source) if origin else ("unstated", ""))]
+            )
+    return pd.DataFrame(rows, columns=["key", "value", "origin", "source"])
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, Distribution):
+        return value.describe()
+    if isinstance(value, tuple):
+        return " ".join(map(str, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

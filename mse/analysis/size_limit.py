@@ -1,0 +1,91 @@
+"""What raising the minimum size does, and the price premium at which it would break even."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mse.analysis.grid_summary import grid_statistics, summary_table
+from mse.core.arrays import Array
+from mse.core.months import calendar_label
+from mse.engine.equilibrium import Equilibrium
+from mse.model.market import grade_of, stretch_prices
+from mse.spec.distributions import point_of
+from mse.spec.market import Market
+from mse.spec.policy import Levers, Policy, policy_name
+
+PREMIUM_COLUMNS = ["min_weight_g", "large_grade", "small_grade", "premium", "break_even_premium", "pays"]
+
+_PREMIUMS_SEARCHED = np.geomspace(0.1, 100, 61)
+
+
+def larger_sizes(reference: Policy, sizes_g: Sequence[float]) -> list[Policy]:
+    """The reference at each larger size, with its closure and F unchanged."""
+    closure = calendar_label(reference.calendar)
+    return [
+        reference.model_copy(
+            update={"min_weight_g": size_g, "name": policy_name(size_g, closure, reference.f_month)}
+        )
+        for size_g in sorted(set(sizes_g))
+        if size_g > reference.min_weight_g
+    ]
+
+
+def compare(stock: Equilibrium, policies: Sequence[Policy], reference: Policy, threads: int) -> pd.DataFrame:
+    """Summary rows for a few policies."""
+    levers = Levers.of(policies)
+    return summary_table(levers, stock.metrics, grid_statistics(stock, levers, reference, threads))
+
+
+def premium_grades(market: Market, reference: Policy) -> tuple[int, int]:
+    """Positions of the large and small grade: as named, or the heaviest and that of the minimum size."""
+    if market.premium:
+        return market.position(market.premium.large), market.position(market.premium.small)
+    from_g = np.array([grade.from_g for grade in market.ascending()])
+    gutted_g = np.array(reference.min_weight_g * point_of(market.gutted_ratio))
+    return len(from_g) - 1, int(grade_of(gutted_g, from_g))
+
+
+def break_even_premiums(stock: Equilibrium, policies: Sequence[Policy], reference: Policy) -> pd.DataFrame:
+    """For each policy, the price ratio of the two grades at which its mean gain in value is zero.
+
+    ``pays`` is ``above`` or ``below`` that ratio, or ``always`` or ``never`` among the ratios searched.
+    The table is empty where the two grades cost the same, since no stretch then changes their ratio.
+    """
+    market, prices = stock.draws.scenario.market, stock.life.price_per_kg
+    large, small = premium_grades(market, reference)
+    mean_prices = prices.mean(axis=0)
+    if min(mean_prices[large], mean_prices[small]) <= 0 or np.isclose(mean_prices[large], mean_prices[small]):
+        return pd.DataFrame(columns=PREMIUM_COLUMNS)
+    premium = mean_prices[large] / mean_prices[small]
+    names = [market.ascending()[position].name for position in (large, small)]
+
+    gutted_ratio = stock.draws["market.gutted_ratio"][:, None]
+    baseline_t = stock.landings_t(reference).sum(axis=1)
+    rows = []
+    for policy in policies:
+        extra_t = (stock.landings_t(policy).sum(axis=1) - baseline_t) * gutted_ratio
+        rows.append([policy.min_weight_g, *names, premium, *_break_even(extra_t, prices, small, premium)])
+    return pd.DataFrame(rows, columns=PREMIUM_COLUMNS)
+
+
+def _break_even(extra_t: Array, prices: Array, small: int, premium: float) -> tuple[float, str]:
+    if (prices == prices[0]).all():
+        extra_t, prices = extra_t.mean(axis=0, keepdims=True), prices[:1]
+
+    def gains(ratio: float) -> bool:
+        # A steep enough stretch overflows; the infinite price still has the right sign, or none.
+        with np.errstate(over="ignore", invalid="ignore"):
+            return bool(np.sum(extra_t * stretch_prices(prices, small, np.log(ratio) / np.log(premium))) > 0)
+
+    pays = np.array([gains(ratio) for ratio in _PREMIUMS_SEARCHED])
+    crossings = np.flatnonzero(pays[1:] != pays[:-1])
+    if not len(crossings):
+        return np.nan, "always" if pays[0] else "never"
+    nearest = crossings[np.argmin(np.abs(np.log(_PREMIUMS_SEARCHED[crossings] / premium)))]
+    low, high = _PREMIUMS_SEARCHED[nearest : nearest + 2]
+    # Bisection by hand, since importing scipy.optimize would take longer than the whole search.
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if gains(middle) == pays[nearest] else (low, middle)
+    return float(low), "below" if pays[nearest] else "above"

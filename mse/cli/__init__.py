@@ -1,0 +1,43 @@
+"""The ``mse`` command: a thin face over the jobs.
+
+Each command imports its job when it runs, so that ``mse --help`` starts at once.
+"""
+
+import sys
+
+import typer
+
+from mse.cli import files, simulate
+from mse.core.errors import InputError
+from mse.version import __version__
+
+cli = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+cli.command()(simulate.grid)
+cli.command()(files.check)
+cli.command("list")(files.list_shipped)
+cli.command()(files.new)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mse {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _root(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    """Test closures, minimum sizes and harvest rules for octopus, cuttlefish and squid."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input exits with 2 and one message."""
+    try:
+        cli(arguments, prog_name="mse")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

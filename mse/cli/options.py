@@ -1,0 +1,43 @@
+"""Arguments and options that mean the same in every command."""
+
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+Scenario = Annotated[str, Argument(metavar="SCENARIO", help="A shipped name (see `mse list`) or a path.")]
+Policies = Annotated[
+    str | None,
+    Argument(metavar="[POLICIES]", help="A shipped name or a path. Default: the scenario's own set."),
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The result folder. Default: a new one under results/.")
+]
+Force = Annotated[bool, Option("--force", help="Replace an earlier result in --out.")]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+Threads = Annotated[int | None, Option(help="Default: every core. It never changes a result.")]
+Quiet = Annotated[bool, Option("--quiet", help="No progress bar and no notes; the report keeps the notes.")]
+Set = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a scenario value: stock.natural_mortality=0.15. Repeatable.",
+    ),
+]
+
+
+def settings(assignments: list[str] | None) -> dict[str, Any]:
+    from mse.spec.keys import parse_settings
+
+    return parse_settings(assignments or [])
+
+
+def destination(out: Path | None, job: str, subject: str | Path) -> Path:
+    """``out``, or the first free folder named after the job and the file that it works on."""
+    if out is not None:
+        return out
+    stem = f"{job}-{Path(subject).stem}"
+    folders = (Path("results", stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return next(folder for folder in folders if not folder.exists())

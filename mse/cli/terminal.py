@@ -1,0 +1,58 @@
+"""Results on standard output; progress and notes on standard error. Users' text is never read as markup."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import Progress as Bar
+from rich.table import Table
+from rich.text import Text
+
+from mse.core.threads import Progress
+from mse.results.page import page_of
+from mse.results.result import Result
+
+_WIDTH_WHEN_PIPED = 160
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _WIDTH_WHEN_PIPED
+    return console
+
+
+@contextmanager
+def progress_bar(label: str, quiet: bool) -> Iterator[Progress]:
+    console = _console(stderr=True)
+    with Bar(console=console, transient=True, disable=quiet or not console.is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_table(frame: pd.DataFrame) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for header in frame.columns:
+        table.add_column(Text(str(header)), overflow="fold")
+    for row in frame.itertuples(index=False):
+        table.add_row(*(Text(f"{cell:.10g}" if isinstance(cell, float) else str(cell)) for cell in row))
+    _console().print(table)
+
+
+def show_result(result: Result, folder: Path, quiet: bool) -> None:
+    console, page = _console(), page_of(result)
+    console.print(page.title, style="bold")
+    console.print(page.finding)
+    for section in page.sections:
+        if section.in_terminal:
+            console.print(f"\n{section.title}", style="bold")
+            if section.text:
+                console.print(section.text)
+            if section.table is not None:
+                show_table(section.table)
+    if result.notes and not quiet:
+        _console(stderr=True).print("".join(f"\nNote: {note}" for note in result.notes))
+    console.print(f"\nReport: {folder / 'report.html'}", soft_wrap=True)

@@ -1,0 +1,24 @@
+"""Where the shipped files and the caches are."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def shipped_folder(kind: str) -> Path:
+    """``scenarios``, ``policies`` or ``data``: inside an installed wheel, beside the package in a checkout."""
+    inside = _PACKAGE / "_shipped"
+    return (inside if inside.is_dir() else _PACKAGE.parent) / kind
+
+
+def shipped(kind: str) -> dict[str, Path]:
+    """The shipped TOML files of one kind, by name."""
+    return {path.stem: path for path in sorted(shipped_folder(kind).glob("*.toml"), key=lambda p: p.stem)}
+
+
+def cache_folder() -> Path:
+    """Compiled code and other things that are slow to make and safe to delete."""
+    return Path(os.environ.get("MSE_CACHE_DIR") or user_cache_path("mse", appauthor=False))

@@ -1,0 +1,35 @@
+"""Named random streams.
+
+A number depends on the seed, the stream's name and its row (the draw or replicate), and on nothing
+else: not on how many rows are asked for, in what pieces, or which other streams exist.
+"""
+
+import hashlib
+
+import numpy as np
+from scipy.special import ndtri
+
+from mse.core.arrays import Array
+
+
+def uniforms(seed: int, name: str, rows: range, columns: int = 1) -> Array:
+    """Uniform numbers strictly inside (0, 1), shaped ``[row, column]``."""
+    entropy = int.from_bytes(hashlib.sha256(f"{seed}/{name}".encode()).digest()[:16])
+    bits = np.random.PCG64(entropy).advance(rows.start * columns).random_raw((len(rows), columns))
+    return ((bits >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+def normals(seed: int, name: str, rows: range, columns: int = 1) -> Array:
+    """Standard normal numbers, shaped ``[row, column]``."""
+    return ndtri(uniforms(seed, name, rows, columns))
+
+
+def log_sd(cv: Array | float) -> Array:
+    """The standard deviation of the log of a lognormal with this coefficient of variation."""
+    return np.sqrt(np.log1p(np.square(cv)))
+
+
+def mean_one_lognormal(normal: Array, cv: Array | float) -> Array:
+    """Turn standard normal numbers into multipliers with mean 1 and the given CV."""
+    sigma = log_sd(cv)
+    return np.exp(sigma * normal - sigma**2 / 2)

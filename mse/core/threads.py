@@ -1,0 +1,48 @@
+"""Spread independent rows over threads, and report progress.
+
+Plain threads over kernels that release the GIL, rather than Numba's own thread pool: several
+callers at once (visitors to the app) are safe, and Ctrl-C is heard between pieces.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from mse.core.errors import require_count
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+Progress = Callable[[int, int], None]
+"""Called with the work done so far and the work in all."""
+
+
+def no_progress(done: int, total: int) -> None:
+    """The ``Progress`` that shows nothing."""
+
+
+def thread_count(threads: int | None) -> int:
+    """``threads``, or every core that this process may use."""
+    if threads is not None:
+        require_count("threads", threads)
+        return threads
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def slices(count: int, size: int) -> list[slice]:
+    """Cover ``range(count)`` with slices of at most ``size``."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def in_parallel(work: Callable[[Item], Output], items: Iterable[Item], threads: int) -> list[Output]:
+    """``work`` on each item, in order. After an error or Ctrl-C no further item is started."""
+    items = list(items)
+    if threads == 1 or len(items) <= 1:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(min(threads, len(items)))
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,94 @@
+"""The equilibrium grid: every policy on every draw, a block at a time so that memory stays bounded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.core.arrays import Array, Ints
+from mse.core.months import CALENDARS
+from mse.core.threads import in_parallel, slices
+from mse.engine.grid_kernel import METRICS, evaluate_calendars
+from mse.engine.landings import landings_t
+from mse.model.life_table import LifeTable, life_table
+from mse.model.recruitment import mean_hatchlings, one_year_of_upwelling
+from mse.spec.draws import Draws
+from mse.spec.policy import Levers, Policy
+
+_BLOCK_POLICY_DRAWS = 1 << 22
+"""About 170 MB of results."""
+
+_OPEN_MONTHS = np.array([12 - calendar.bit_count() for calendar in range(CALENDARS)])
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """A stock whose every year is the same, in each draw."""
+
+    draws: Draws
+    life: LifeTable
+    hatchlings: Array
+
+    @classmethod
+    def of(cls, draws: Draws) -> "Equilibrium":
+        return cls(draws, life_table(draws), mean_hatchlings(draws) * one_year_of_upwelling(draws))
+
+    @property
+    def metrics(self) -> tuple[str, ...]:
+        return (*METRICS, "profit") if self.draws.scenario.costs else METRICS
+
+    def blocks(self, levers: Levers, threads: int) -> Iterator[tuple[Ints, Array]]:
+        """Rows of ``levers`` and their results ``[draw, metric, row]``. The next block overwrites the last."""
+        order = np.lexsort((levers.calendar, levers.f_month, levers.min_weight_g))
+        changes = (np.diff(levers.min_weight_g[order]) != 0) | (np.diff(levers.f_month[order]) != 0)
+        runs = np.split(order, np.flatnonzero(changes) + 1)
+        width = min(max(map(len, runs)), max(1, _BLOCK_POLICY_DRAWS // self.draws.count))
+        shape = self.draws.count, len(self.metrics)
+        buffer = np.empty(shape[0] * shape[1] * width)
+        for run in runs:
+            for part in slices(len(run), width):
+                rows = run[part]
+                out = buffer[: shape[0] * shape[1] * len(rows)].reshape(*shape, len(rows))
+                self._fill(
+                    out, levers.min_weight_g[rows[0]], levers.f_month[rows[0]], levers.calendar[rows], threads
+                )
+                yield rows, out
+
+    def results(self, levers: Levers, threads: int = 1) -> Array:
+        """All results at once, as ``[policy, metric, draw]``."""
+        out = np.empty((len(levers), len(self.metrics), self.draws.count))
+        for rows, block in self.blocks(levers, threads):
+            out[rows] = block.T
+        return out
+
+    def landings_t(self, policy: Policy) -> Array:
+        """Live tonnes ``[draw, month, grade]``."""
+        return landings_t(self.life, self.hatchlings, policy.min_weight_g, policy.calendar, policy.f_month)
+
+    def _fill(self, out: Array, min_weight_g: float, f_month: float, calendars: Ints, threads: int) -> None:
+        halves = [np.unique(half, return_inverse=True) for half in (calendars & 63, calendars >> 6)]
+        patterns = np.array([len(distinct) for distinct, _ in halves])
+        is_open = np.zeros((12, patterns.max()), bool)
+        for half, (distinct, _) in enumerate(halves):
+            is_open[6 * half : 6 * half + 6, : len(distinct)] = distinct >> np.arange(6)[:, None] & 1 == 0
+        pattern_of = np.array([inverse for _, inverse in halves])
+
+        def work(part: slice) -> None:
+            evaluate_calendars(
+                self.life,
+                self.hatchlings,
+                min_weight_g,
+                f_month,
+                is_open,
+                patterns,
+                pattern_of,
+                part.start,
+                out[part],
+            )
+
+        in_parallel(work, slices(self.draws.count, max(64, -(-self.draws.count // threads))), threads)
+        if self.draws.scenario.costs:
+            variable = np.outer(self.draws["costs.per_f_month"], f_month * _OPEN_MONTHS[calendars])
+            out[:, -1] = (
+                out[:, METRICS.index("value")] - variable - self.draws["costs.fixed_per_year"][:, None]
+            )

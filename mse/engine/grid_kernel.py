@@ -1,0 +1,216 @@
+"""Equilibrium results of many closure calendars at one minimum size and one F.
+
+Two ideas make it fast.
+
+1. At a given size and F, an age is either open or closed, so its exponentials are taken once.
+2. A calendar is a pattern for January–June and one for July–December: at most 64 of each. While a
+   cohort lives through one half-year, what it yields is (a function of that half's pattern) × (its
+   survival through the other half's months so far). So each half is worked out for its own
+   patterns alone, and a calendar's result is a short sum of such products, called terms below.
+
+Every inner loop runs over the patterns of a half-year, with no branch, and compiles to SIMD.
+"""
+
+import numpy as np
+
+from mse.core.arrays import Array, Flags, Ints
+from mse.core.compiled import kernel
+from mse.engine.month import fishing_rates, survival_and_exposure
+from mse.model.life_table import LifeTable
+
+METRICS = ("yield_t", "value", "spawners", "spawner_biomass_t")
+_COUNT = len(METRICS)
+_SURVIVAL = _COUNT
+_CLOSED, _OPEN = 0, 1
+_UNROLL = 4
+
+
+@kernel
+def evaluate_calendars(
+    life: LifeTable,
+    hatchlings: Array,
+    min_weight_g: float,
+    f_month: float,
+    is_open: Flags,
+    patterns: Ints,
+    pattern_of: Ints,
+    first_draw: int,
+    out: Array,
+) -> None:
+    """Fill ``out[draw, metric, calendar]`` for the draws from ``first_draw`` on.
+
+    ``is_open[month, pattern]`` lists each half-year's distinct patterns, ``patterns[half]`` counts
+    them, and ``pattern_of[half, calendar]`` says which two make up each calendar.
+    """
+    _, seasons, groups, ages = life.weight_g.shape
+    width = is_open.shape[1]
+    most_terms = 2 + 12 * groups * (ages // 6 + 2) + _UNROLL
+    steps = np.empty((seasons, groups, ages, 2, _COUNT + 1))
+    first_fished = np.empty((seasons, groups), np.int64)
+    terms = np.empty((2, _COUNT, most_terms, width))
+    alive = np.empty((2, width))
+    gained = np.empty((_COUNT, width))
+    sums = np.empty((patterns[1], patterns[0]))
+
+    for row in range(out.shape[0]):
+        draw = first_draw + row
+        _fill_steps(life, draw, min_weight_g, f_month, steps, first_fished)
+        used = _fill_terms(
+            life, hatchlings, draw, steps, first_fished, is_open, patterns, alive, gained, terms
+        )
+        for metric in range(_COUNT):
+            _sum_products(terms[0, metric], terms[1, metric], used, sums)
+            for calendar in range(out.shape[2]):
+                first, second = np.uint64(pattern_of[0, calendar]), np.uint64(pattern_of[1, calendar])
+                out[row, metric, calendar] = sums[second, first]
+
+
+@kernel
+def _fill_steps(
+    life: LifeTable, draw: int, min_weight_g: float, f_month: float, steps: Array, first_fished: Ints
+) -> None:
+    """What one animal gives in a closed and an open month of each age, and its chance to survive it."""
+    _, seasons, groups, ages = life.weight_g.shape
+    for season in range(seasons):
+        for group in range(groups):
+            first_fished[season, group] = ages
+            for age in range(ages):
+                weight_g = life.weight_g[draw, season, group, age]
+                spawning = life.spawning_rate[draw, season, group, age]
+                landed, discarded = fishing_rates(
+                    f_month,
+                    life.selectivity[draw, season, group, age],
+                    weight_g >= min_weight_g,
+                    life.discard_mortality[draw],
+                )
+                z = life.natural_mortality[draw] + spawning
+                survival, exposure = survival_and_exposure(z, life.survivors_accounting)
+                catch = 0.0
+                for state in (_CLOSED, _OPEN):
+                    if state == _OPEN and landed + discarded > 0:
+                        first_fished[season, group] = min(age, first_fished[season, group])
+                        survival, exposure = survival_and_exposure(
+                            z + landed + discarded, life.survivors_accounting
+                        )
+                        catch = exposure * landed
+                    steps[season, group, age, state, 0] = catch * weight_g * 1e-6
+                    steps[season, group, age, state, 1] = catch * life.value_each[draw, season, group, age]
+                    steps[season, group, age, state, 2] = exposure * spawning
+                    steps[season, group, age, state, 3] = exposure * spawning * weight_g * 1e-6
+                    steps[season, group, age, state, _SURVIVAL] = survival
+
+
+@kernel
+def _fill_terms(
+    life: LifeTable,
+    hatchlings: Array,
+    draw: int,
+    steps: Array,
+    first_fished: Ints,
+    is_open: Flags,
+    patterns: Ints,
+    alive: Array,
+    gained: Array,
+    terms: Array,
+) -> int:
+    """Follow each cohort, and write the two factors of each term to ``terms[half, metric, term, pattern]``.
+
+    Terms 0 and 1 collect all that depends on the first half-year alone, and on the second alone.
+    Returns the number of terms, padded with zeros to a multiple of ``_UNROLL``.
+    """
+    _, groups, ages, _, _ = steps.shape
+    width = alive.shape[1]
+    for half in range(2):
+        for metric in range(_COUNT):
+            for pattern in range(width):
+                terms[half, metric, half, pattern] = 0.0
+                terms[half, metric, 1 - half, pattern] = 1.0
+    used = 2
+    early_spawners = early_biomass_t = 0.0
+
+    for hatched in range(12):
+        season = life.season_of_month[hatched]
+        for group in range(groups):
+            number = hatchlings[draw, hatched] * life.group_share[draw, group]
+            if number == 0:
+                continue
+            start = first_fished[season, group]
+            for age in range(start):
+                early_spawners += number * steps[season, group, age, _CLOSED, 2]
+                early_biomass_t += number * steps[season, group, age, _CLOSED, 3]
+                number *= steps[season, group, age, _CLOSED, _SURVIVAL]
+
+            half = (hatched + start) % 12 // 6
+            for pattern in range(width):
+                alive[half, pattern] = number
+                alive[1 - half, pattern] = 1.0
+            age = start
+            while age < ages:
+                month = (hatched + age) % 12
+                half, months = month // 6, min(6 - month % 6, ages - age)
+                _live(steps, season, group, age, month, months, is_open, patterns[half], alive, gained)
+                for metric in range(_COUNT):
+                    if age == start:
+                        for pattern in range(patterns[half]):
+                            terms[half, metric, half, pattern] += gained[metric, pattern]
+                    else:
+                        for pattern in range(width):
+                            terms[half, metric, used, pattern] = gained[metric, pattern]
+                            terms[1 - half, metric, used, pattern] = alive[1 - half, pattern]
+                used += age > start
+                age += months
+
+    for pattern in range(width):
+        terms[0, 2, 0, pattern] += early_spawners
+        terms[0, 3, 0, pattern] += early_biomass_t
+    while used % _UNROLL:
+        terms[:, :, used] = 0.0
+        used += 1
+    return used
+
+
+@kernel
+def _live(
+    steps: Array,
+    season: int,
+    group: int,
+    age: int,
+    month: int,
+    months: int,
+    is_open: Flags,
+    patterns: int,
+    alive: Array,
+    gained: Array,
+) -> None:
+    """Take a cohort through consecutive months of one half-year, under each of its patterns."""
+    half = month // 6
+    for metric in range(_COUNT):
+        for pattern in range(patterns):
+            gained[metric, pattern] = 0.0
+    for step in range(months):
+        at = age + step
+        yield_t, value = steps[season, group, at, _OPEN, 0], steps[season, group, at, _OPEN, 1]
+        spawners = steps[season, group, at, _CLOSED, 2], steps[season, group, at, _OPEN, 2]
+        biomass_t = steps[season, group, at, _CLOSED, 3], steps[season, group, at, _OPEN, 3]
+        survival = steps[season, group, at, _CLOSED, _SURVIVAL], steps[season, group, at, _OPEN, _SURVIVAL]
+        for pattern in range(patterns):
+            fished, number = is_open[month + step, pattern], alive[half, pattern]
+            gained[0, pattern] += number * (yield_t if fished else 0.0)
+            gained[1, pattern] += number * (value if fished else 0.0)
+            gained[2, pattern] += number * (spawners[1] if fished else spawners[0])
+            gained[3, pattern] += number * (biomass_t[1] if fished else biomass_t[0])
+            alive[half, pattern] = number * (survival[1] if fished else survival[0])
+
+
+@kernel
+def _sum_products(first: Array, second: Array, used: int, sums: Array) -> None:
+    """``sums[j, i] = Σ first[term, i] · second[term, j]``, in an order that never varies, unlike BLAS."""
+    for j in range(sums.shape[0]):
+        for i in range(sums.shape[1]):
+            sums[j, i] = 0.0
+        for block in range(used // _UNROLL):
+            term = block * _UNROLL
+            a, b, c, d = second[term, j], second[term + 1, j], second[term + 2, j], second[term + 3, j]
+            for i in range(sums.shape[1]):
+                total = sums[j, i] + a * first[term, i] + b * first[term + 1, i]
+                sums[j, i] = total + c * first[term + 2, i] + d * first[term + 3, i]

@@ -1,0 +1,88 @@
+"""The equilibrium model in plain NumPy: the kernels' reference in tests, and their baseline in benchmarks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mse.core.arrays import Array
+from mse.model.life_table import LifeTable
+
+
+class Cohorts(NamedTuple):
+    """Life tables laid out as ``[draw, month of hatching, group, age]``, which no policy changes."""
+
+    hatchlings: Array
+    weight_g: Array
+    spawning_rate: Array
+    selectivity: Array
+    value_each: Array
+    natural_mortality: Array
+    discard_mortality: Array
+    survivors_accounting: bool
+
+
+class Fates(NamedTuple):
+    """Numbers ``[draw, month of hatching, group, age]``."""
+
+    landed: Array
+    discards_dead: Array
+    natural_deaths: Array
+    spawners: Array
+    alive_after: Array
+
+
+def cohorts_of(life: LifeTable, hatchlings: Array) -> Cohorts:
+    def by_month(table: Array) -> Array:
+        return np.ascontiguousarray(table[:, life.season_of_month])
+
+    return Cohorts(
+        (hatchlings[:, :, None] * life.group_share[:, None, :])[..., None],
+        by_month(life.weight_g),
+        by_month(life.spawning_rate),
+        by_month(life.selectivity),
+        by_month(life.value_each),
+        life.natural_mortality[:, None, None, None],
+        life.discard_mortality[:, None, None, None],
+        life.survivors_accounting,
+    )
+
+
+def _follow(
+    c: Cohorts, min_weight_g: float, calendar: int, f_month: float
+) -> tuple[Array, Array, Array, Array]:
+    """The landing rate, the rate of discard deaths, the animal-months exposed, and the survivors."""
+    month = (np.arange(12)[:, None, None] + np.arange(c.weight_g.shape[-1])) % 12
+    caught = c.selectivity * np.where(calendar >> month & 1, 0.0, f_month)
+    landing = caught * (c.weight_g >= min_weight_g)
+    discarding = (caught - landing) * c.discard_mortality
+    z = c.natural_mortality + c.spawning_rate + landing + discarding
+    after = c.hatchlings * np.exp(-np.cumsum(z, axis=-1))
+    before = np.concatenate([c.hatchlings, after[..., :-1]], axis=-1)
+    exposure = np.divide(-np.expm1(-z), z, out=np.ones_like(z), where=z > 0)
+    return landing, discarding, (after if c.survivors_accounting else before) * exposure, after
+
+
+def fates(c: Cohorts, min_weight_g: float, calendar: int, f_month: float) -> Fates:
+    landing, discarding, exposed, after = _follow(c, min_weight_g, calendar, f_month)
+    return Fates(
+        exposed * landing,
+        exposed * discarding,
+        exposed * c.natural_mortality,
+        exposed * c.spawning_rate,
+        after,
+    )
+
+
+def yearly_results(c: Cohorts, min_weight_g: float, calendar: int, f_month: float) -> Array:
+    """``[metric, draw]``, in the order of ``grid_kernel.METRICS``."""
+    landing, _, exposed, _ = _follow(c, min_weight_g, calendar, f_month)
+    catch, spawners = exposed * landing, exposed * c.spawning_rate
+    cells = (1, 2, 3)
+    return np.array(
+        [
+            (catch * c.weight_g).sum(cells) / 1e6,
+            (catch * c.value_each).sum(cells),
+            spawners.sum(cells),
+            (spawners * c.weight_g).sum(cells) / 1e6,
+        ]
+    )

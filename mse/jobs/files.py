@@ -1,0 +1,74 @@
+"""``mse check``, ``mse list`` and ``mse new``."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from mse.analysis.assumptions import assumptions
+from mse.core.errors import InputError
+from mse.core.months import calendar_text
+from mse.core.paths import shipped
+from mse.spec.load import Settings, load_policies, load_scenario, policies_for
+from mse.spec.toml_file import locate, read_toml
+
+_KINDS = {"scenarios": "scenario", "policies": "policy set"}
+
+
+def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame:
+    """Validate a scenario or policy set, and return its values or its policies.
+
+    ``attrs["verdict"]`` says what was found in a sentence. A fault raises ``InputError``.
+    """
+    path = locate(file, *_KINDS)
+    if read_toml(path, str(file)).keys() & {"reference", "policy", "grid"}:
+        return _check_policies(file)
+    scenario = load_scenario(file, settings)
+    for job, name in scenario.default_policies:
+        if name is not None:
+            policies_for(scenario, None, job)
+    table = assumptions(scenario)
+    origins = ", ".join(f"{count} {origin}" for origin, count in table["origin"].value_counts().items())
+    table.attrs["verdict"] = f"{file} is a valid scenario, {scenario.name}. Its values: {origins}."
+    return table
+
+
+def _check_policies(file: str | Path) -> pd.DataFrame:
+    policies = load_policies(file)
+    levers = policies.levers()
+    table = pd.DataFrame(
+        {
+            "policy": levers.names,
+            "min_weight_g": levers.min_weight_g,
+            "closed_months": [calendar_text(calendar) for calendar in levers.calendar.tolist()],
+            "f_month": levers.f_month,
+        }
+    )
+    table.attrs["verdict"] = (
+        f"{file} is a valid policy set. Policies: {len(table):,}. The reference is {policies.reference}."
+    )
+    return table
+
+
+def list_shipped() -> pd.DataFrame:
+    """The scenarios and policy sets that ship: ``name, kind, description``."""
+    rows = [
+        [name, kind, read_toml(path, name).get("description", "")]
+        for folder, kind in _KINDS.items()
+        for name, path in shipped(folder).items()
+    ]
+    return pd.DataFrame(rows, columns=["name", "kind", "description"])
+
+
+def new(path: str | Path, template: str | Path) -> Path:
+    """Write an editable, commented copy of a scenario or policy set. It never replaces a file."""
+    text = locate(template, *_KINDS).read_bytes()
+    path = Path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: already exists. Name a new file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Name another place.") from None
+    return path

@@ -1,0 +1,48 @@
+"""What a reader must know before trusting a result."""
+
+from collections.abc import Iterator
+
+from mse.analysis.paired import has_ratios
+from mse.engine.equilibrium import Equilibrium
+from mse.spec.policy import Levers, Policy
+from mse.spec.scenario import Scenario
+
+_FEW_DRAWS = 200
+
+
+def scenario_notes(scenario: Scenario) -> Iterator[str]:
+    yield from scenario.caveats
+    if scenario.accounting == "survivors":
+        yield (
+            "Survivors accounting takes each month's catch from the animals that survived that month, so it "
+            "loses catch as fishing rises. Use it to reproduce published tables, not to give advice."
+        )
+
+
+def grid_notes(stock: Equilibrium, levers: Levers, reference: Policy, best: Policy) -> Iterator[str]:
+    scenario = stock.draws.scenario
+    for metric, draws in zip(stock.metrics, stock.results(Levers.of([reference]))[0], strict=True):
+        if draws.mean() <= 0:
+            yield f"The reference policy's mean {metric} is not above zero, so relative {metric} is left empty."
+        elif not has_ratios(draws):
+            yield (
+                f"The reference policy's {metric} is not above zero in {(draws <= 0).mean():.0%} of draws, "
+                f"so relative {metric} has no interval."
+            )
+    yield from scenario_notes(scenario)
+    yield (
+        "The number of animals that hatch does not depend on the spawners here, so no policy can collapse "
+        "the stock. Read a loss of spawners as a risk that the value of the catch does not show."
+    )
+    tried = levers.f_month[(levers.min_weight_g == best.min_weight_g) & (levers.calendar == best.calendar)]
+    if tried.min() < tried.max() == best.f_month:
+        costs = (
+            ""
+            if scenario.costs
+            else " Fishing costs nothing in this scenario; with costs, the best F is lower."
+        )
+        yield f"The best F, {best.f_month:g}, is the highest that was tried, so it is not an optimum.{costs}"
+    if not scenario.uncertain() and scenario.recruitment.upwelling_cv == 0:
+        yield "The scenario gives no uncertainty, so the intervals have no width and each chance is 0 or 1."
+    elif stock.draws.count < _FEW_DRAWS:
+        yield f"With {stock.draws.count} draws the intervals and chances are rough. Use at least {_FEW_DRAWS}."

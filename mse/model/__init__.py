@@ -1,0 +1,1 @@
+"""Growth, maturity, fishing and the market: pure functions over arrays."""

@@ -1,0 +1,1 @@
+"""What each job's result says: one module a job, shown by the report, the terminal and the app."""

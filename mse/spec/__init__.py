@@ -1,0 +1,1 @@
+"""Scenarios and policies: validated, immutable, loaded from TOML."""

@@ -1,0 +1,89 @@
+"""The base of every table in a TOML file, and the plain field types."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from mse.core.errors import suggest
+
+FORMAT = 1
+"""The newest version of the file formats that this program reads and writes."""
+
+
+def problem(message: str, key: str = "") -> PydanticCustomError:
+    """An error to raise from a validator. ``key`` places it below the table being checked."""
+    return PydanticCustomError("problem", "{message}", {"key": key, "message": message})
+
+
+class Spec(BaseModel):
+    """An immutable table that refuses keys it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            for key in table:
+                if key not in cls.model_fields:
+                    raise problem(f"unknown key. {suggest(str(key), cls.model_fields)}", str(key))
+        return table
+
+    def _exactly_one(self, *keys: str) -> None:
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise problem(f"give exactly one of {', '.join(keys)}.")
+
+
+def finite_number(raw: Any) -> float:
+    if isinstance(raw, bool) or not isinstance(raw, int | float | np.integer | np.floating):
+        hint = ", without quotes" if isinstance(raw, str) else ""
+        raise problem(f"{raw!r} is not a number. Write one such as 0.25{hint}.")
+    if not -1e100 < raw < 1e100:
+        raise problem(f"{raw} cannot be used. Write a finite number such as 0.25.")
+    return float(raw)
+
+
+def _whole_number(raw: Any) -> int:
+    number = finite_number(raw)
+    if not number.is_integer():
+        raise problem(f"{raw} must be a whole number.")
+    return int(number)
+
+
+def _month(raw: Any) -> int:
+    month = _whole_number(raw)
+    if not 1 <= month <= 12:
+        raise problem(f"there is no month {month}. Use 1 (January) to 12 (December).")
+    return month
+
+
+def _distinct_months(months: tuple[int, ...]) -> tuple[int, ...]:
+    for month in months:
+        if months.count(month) > 1:
+            raise problem(f"month {month} is listed twice. List each month once.")
+    return tuple(sorted(months))
+
+
+def _known_format(version: int) -> int:
+    if version > FORMAT:
+        raise problem(f"format {version} is newer than this program reads ({FORMAT}). Upgrade mse.")
+    return version
+
+
+def _not_blank(name: str) -> str:
+    if not name.strip():
+        raise problem("is blank. Give it a name.")
+    return name
+
+
+Number = Annotated[float, BeforeValidator(finite_number)]
+NonNegativeNumber = Annotated[float, Field(ge=0), BeforeValidator(finite_number)]
+PositiveNumber = Annotated[float, Field(gt=0), BeforeValidator(finite_number)]
+ShareNumber = Annotated[float, Field(ge=0, le=1), BeforeValidator(finite_number)]
+Count = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
+Month = Annotated[int, BeforeValidator(_month)]
+Months = Annotated[tuple[Month, ...], AfterValidator(_distinct_months)]
+Name = Annotated[str, AfterValidator(_not_blank)]
+Format = Annotated[Count, Field(ge=1), AfterValidator(_known_format)]

@@ -1,0 +1,96 @@
+"""A scenario: what we believe about a stock and its market, and where each belief comes from."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+from pydantic import PrivateAttr, model_validator
+
+from mse.core.errors import suggest
+from mse.spec.base import Format, Name, Spec, problem
+from mse.spec.distributions import Distribution, Positive, Posterior, Share
+from mse.spec.keys import covers, leaves
+from mse.spec.market import Costs, Market
+from mse.spec.recruitment import Recruitment
+from mse.spec.stock import Stock
+
+ABOUT_THE_FILE = ("format", "name", "fishery", "description", "caveats", "default_policies", "origins")
+"""Top-level keys that describe the scenario and do not enter the model."""
+
+
+class Gear(Spec):
+    """Logistic selectivity. Undersized animals are thrown back, and a share of them die."""
+
+    half_selected_g: Positive
+    steepness: Positive
+    discard_mortality: Share = 0.0
+
+
+class Origin(Spec):
+    kind: Literal["published", "calibrated", "assumed"]
+    source: str = ""
+
+
+class DefaultPolicies(Spec):
+    """The policy set that each job uses when it is given none: a shipped name, or a path from this file."""
+
+    grid: str | None = None
+    run: str | None = None
+
+
+class Scenario(Spec):
+    format: Format
+    name: Name
+    fishery: str = ""
+    description: str = ""
+    caveats: tuple[str, ...] = ()
+    accounting: Literal["baranov", "survivors"]
+    default_policies: DefaultPolicies = DefaultPolicies()
+    stock: Stock
+    recruitment: Recruitment
+    market: Market
+    gear: Gear | None = None
+    costs: Costs | None = None
+    origins: dict[str, Origin] = {}  # noqa: RUF012 (pydantic copies defaults)
+
+    _source: str = PrivateAttr(default="the scenario")
+
+    @property
+    def source(self) -> str:
+        """The name or path that it was loaded from, for messages."""
+        return self._source
+
+    def values(self, *, written_only: bool = False) -> Iterator[tuple[str, Any]]:
+        """Every value that the model uses, under its dotted key."""
+        for key, value in leaves(self, written_only=written_only):
+            if key.split(".")[0] not in ABOUT_THE_FILE:
+                yield key, value
+
+    def uncertain(self) -> dict[str, Distribution]:
+        return {key: value for key, value in self.values() if isinstance(value, Distribution)}
+
+    def origin_of(self, key: str) -> Origin | None:
+        """The origin stated for ``key``, or else for the nearest table that holds it."""
+        matches = [pattern for pattern in self.origins if covers(pattern, key)]
+        if not matches:
+            return None
+        return self.origins[max(matches, key=lambda pattern: (pattern.count("."), -pattern.count("*")))]
+
+    @model_validator(mode="after")
+    def _origins_name_values(self) -> Self:
+        keys = [key for key, _ in self.values()]
+        for pattern in self.origins:
+            if not any(covers(pattern, key) for key in keys):
+                raise problem(
+                    f"'{pattern}' names no value of this scenario. {suggest(pattern, keys)}", "origins"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _posterior_columns_pair_up(self) -> Self:
+        rows: dict[str, int] = {}
+        for key, value in self.uncertain().items():
+            if isinstance(value, Posterior) and rows.setdefault(value.file, len(value.values)) != len(
+                value.values
+            ):
+                raise problem(f"columns of {value.file} differ in length. Give each the same rows.", key)
+        return self
