@@ -2,3 +2,8 @@
 
 SEED = 1
 DRAWS = 2000
+
+# Calibration: the pull toward starting values, and the draws that fit and that score.
+PULL = 0.05
+FIT_DRAWS = 500
+SCORE_DRAWS = 20_000

@@ -14,7 +14,7 @@ Every inner loop runs over the patterns of a half-year, with no branch, and comp
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
-from mse.core.compiled import kernel
+from mse.core.compiled import inner, kernel
 from mse.engine.month import fishing_rates, survival_and_exposure
 from mse.model.life_table import LifeTable
 
@@ -65,7 +65,7 @@ def evaluate_calendars(
                 out[row, metric, calendar] = sums[second, first]
 
 
-@kernel
+@inner
 def _fill_steps(
     life: LifeTable, draw: int, min_weight_g: float, f_month: float, steps: Array, first_fished: Ints
 ) -> None:
@@ -100,7 +100,7 @@ def _fill_steps(
                     steps[season, group, age, state, _SURVIVAL] = survival
 
 
-@kernel
+@inner
 def _fill_terms(
     life: LifeTable,
     hatchlings: Array,
@@ -169,7 +169,7 @@ def _fill_terms(
     return used
 
 
-@kernel
+@inner
 def _live(
     steps: Array,
     season: int,
@@ -202,7 +202,7 @@ def _live(
             alive[half, pattern] = number * (survival[1] if fished else survival[0])
 
 
-@kernel
+@inner
 def _sum_products(first: Array, second: Array, used: int, sums: Array) -> None:
     """``sums[j, i] = Σ first[term, i] · second[term, j]``, in an order that never varies, unlike BLAS."""
     for j in range(sums.shape[0]):

@@ -2,10 +2,10 @@
 
 import math
 
-from mse.core.compiled import kernel
+from mse.core.compiled import inner
 
 
-@kernel
+@inner
 def fishing_rates(
     f_month: float, selectivity: float, is_legal: bool, discard_mortality: float
 ) -> tuple[float, float]:
@@ -14,7 +14,7 @@ def fishing_rates(
     return (caught, 0.0) if is_legal else (0.0, caught * discard_mortality)
 
 
-@kernel
+@inner
 def survival_and_exposure(z: float, survivors_accounting: bool) -> tuple[float, float]:
     """The share that survives total mortality ``z``, and the months that each animal is exposed to it.
 

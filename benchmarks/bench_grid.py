@@ -1,0 +1,95 @@
+"""The grid's kernel against the plain NumPy statement of the same equations."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numba
+import numpy as np
+import tomlkit
+
+import mse
+from benchmarks.measure import Row, best_seconds, from_the_prompt, mse_command
+from mse.analysis.grid_summary import grid_statistics, summary_table
+from mse.engine import grid_kernel, statement
+from mse.engine.equilibrium import Equilibrium
+from mse.spec.draws import Draws
+
+DRAWS = 1000
+BASELINE_CALENDARS = range(0, 4096, 128)
+"""NumPy costs the same for every calendar, so a sample of them gives its rate."""
+
+
+def all_calendars(sizes_g: list[float], fs: list[float]) -> dict:
+    current = {"name": "current", "min_weight_g": 500, "closed_months": [9, 10], "f_month": 0.3}
+    grid = {"min_weight_g": sizes_g, "closed_months": "all", "f_month": fs}
+    return {"format": 1, "reference": "current", "policy": [current], "grid": [grid]}
+
+
+def simd_multiply_adds(loop, *arguments) -> int:
+    """Packed multiply-adds in a loop's x86 machine code. It compiles anew: cached code cannot be inspected."""
+    fresh = numba.njit(fastmath={"contract"})(loop.py_func)
+    fresh(*arguments)
+    return len(re.findall(r"vfmadd\d+pd", fresh.inspect_asm(fresh.signatures[0])))
+
+
+def statement_ns(draws: int) -> float:
+    """NumPy is quicker on arrays that fit the cache, so the baseline is its best over several sizes."""
+    stock = Equilibrium.of(Draws.random(mse.load_scenario("mauritania"), range(draws), seed=1))
+    cohorts = statement.cohorts_of(stock.life, stock.hatchlings)
+    seconds = best_seconds(
+        lambda: [statement.yearly_results(cohorts, 500, each, 0.3) for each in BASELINE_CALENDARS]
+    )
+    return seconds / len(BASELINE_CALENDARS) / draws * 1e9
+
+
+def rows() -> Iterator[Row]:
+    stock = Equilibrium.of(Draws.random(mse.load_scenario("mauritania"), range(DRAWS), seed=1))
+    policies = mse.load_policies(all_calendars([500, 1000], [0.3, 0.5]))
+    levers, reference = policies.levers(), policies.reference_policy()
+
+    def kernel_ns(threads: int) -> float:
+        return best_seconds(lambda: list(stock.blocks(levers, threads))) / len(levers) / DRAWS * 1e9
+
+    def summarised() -> None:
+        summary_table(levers, stock.metrics, grid_statistics(stock, levers, reference, 2))
+
+    numpy_ns = min(statement_ns(draws) for draws in (25, 100, DRAWS))
+    one, two, whole = kernel_ns(1), kernel_ns(2), best_seconds(summarised) / len(levers) / DRAWS * 1e9
+    yield Row("NumPy statement, all calendars", f"{numpy_ns:,.0f} ns a policy-draw")
+    yield Row("Kernel, one thread", f"{one:.1f} ns, {numpy_ns / one:.0f}×")
+    yield Row("Kernel, two threads", f"{two:.1f} ns, {numpy_ns / two:.0f}×", "200×", numpy_ns / two >= 200)
+    yield Row(
+        "With summaries, two threads",
+        f"{whole:.1f} ns, {numpy_ns / whole:.0f}×",
+        "100×",
+        numpy_ns / whole >= 100,
+    )
+    table, steps = np.ones((12, 64)), np.ones((1, 1, 1, 2, 5))
+    packed = (
+        simd_multiply_adds(grid_kernel._sum_products, table, table, 4, table.copy()),
+        simd_multiply_adds(grid_kernel._live, steps, 0, 0, 0, 0, 1, table > 0, 64, table, table.copy()),
+    )
+    yield Row(
+        "SIMD multiply-adds in the two hot loops (x86)", f"{packed[0]} and {packed[1]}", "some", all(packed)
+    )
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "large.toml")
+        large = all_calendars(list(range(250, 2750, 250)), [step / 10 for step in range(1, 11)])
+        path.write_text(tomlkit.dumps(large), encoding="utf-8")
+        seconds, peak_gb = mse_command("grid", "mauritania", path, "--draws", DRAWS, "--quiet")
+    yield Row(
+        "4,096 calendars × 10 sizes × 10 F × 1,000 draws",
+        f"{seconds:.0f} s, {peak_gb:.2f} GB",
+        "2 GB",
+        peak_gb < 2,
+    )
+    seconds = best_seconds(lambda: mse_command("grid", "mauritania", "--quiet"))
+    yield Row("`mse grid mauritania` from the prompt, compiled", f"{seconds:.1f} s", "about 2 s")
+    seconds, bare = (
+        best_seconds(lambda: mse_command("--help")),
+        best_seconds(lambda: from_the_prompt("-c", "pass")),
+    )
+    yield Row("`mse --help`", f"{seconds:.2f} s (Python alone {bare:.2f} s)", "1 s", seconds < 1)
