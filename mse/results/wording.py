@@ -1,0 +1,72 @@
+"""Numbers in words, the same on every page. Rounding never turns a near-certainty into a certainty."""
+
+import math
+from collections.abc import Iterable
+
+MISSING = "n/a"
+
+_METRICS = {
+    "yield_t": "yield",
+    "value": "value of the catch",
+    "profit": "profit",
+    "spawners": "spawners",
+    "spawner_biomass_t": "weight of spawners",
+}
+
+
+def metric_name(metric: str) -> str:
+    return _METRICS.get(metric, metric.replace("_", " "))
+
+
+def amount(number: float) -> str:
+    """Three significant figures: ``31,800``, ``2.54``, ``1.2 million``."""
+    if not math.isfinite(number):
+        return MISSING
+    size = float(f"{abs(number):.3g}")
+    sign = "−" if number < 0 else ""
+    for unit, name in ((1e9, "billion"), (1e6, "million")):
+        if size >= unit:
+            return f"{sign}{size / unit:,g} {name}"
+    return f"{sign}{size:,g}"
+
+
+def percent(share: float) -> str:
+    """The size of a share, without its sign: ``25%``, ``3.1%``, ``under 0.1%``."""
+    points = abs(100 * share)
+    if 1e-9 < points < 0.05:
+        return "under 0.1%"
+    return f"{points:.1f}%" if 0.05 <= points < 9.95 else f"{points:,.0f}%"
+
+
+def change(ratio: float) -> str:
+    """A ratio to the reference as a signed change: 1.25 is ``+25%``."""
+    if not math.isfinite(ratio):
+        return MISSING
+    if abs(ratio - 1) < 0.0005:
+        return "0%"
+    return ("+" if ratio > 1 else "−") + percent(ratio - 1)
+
+
+def change_range(lower: float, upper: float) -> str:
+    return f"{change(lower)} to {change(upper)}" if math.isfinite(lower + upper) else MISSING
+
+
+def chance(probability: float) -> str:
+    """A share of draws, which can never show that something is certain."""
+    if not math.isfinite(probability):
+        return MISSING
+    return "above 99%" if probability > 0.99 else "below 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def grams(weight_g: float) -> str:
+    return f"{weight_g:,.12g} g"
+
+
+def listed(items: Iterable[str]) -> str:
+    """``a, b and c``."""
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
