@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from mse.cli import files, simulate
+from mse.cli import app, calibrate, files, simulate
 from mse.core.errors import InputError
 from mse.version import __version__
 
@@ -16,9 +16,11 @@ cli = typer.Typer(
 )
 
 cli.command()(simulate.grid)
+cli.command()(calibrate.calibrate)
 cli.command()(files.check)
 cli.command("list")(files.list_shipped)
 cli.command()(files.new)
+cli.command()(app.app)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,7 +1,40 @@
-"""The self-contained HTML report."""
+"""The self-contained HTML report of any job's page. It opens with no network."""
 
+import uuid
+from contextlib import suppress
+from importlib.metadata import version
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+from mse.charts.spec import vega_lite
+from mse.core.paths import cache_folder
+from mse.results.page import page_of
 from mse.results.result import Result
 
 
 def report_html(result: Result) -> str:
-    return result.summary.head(50).to_html()
+    page = page_of(result)
+    charts = {index: vega_lite(section.chart) for index, section in enumerate(page.sections) if section.chart}
+    source = files("mse.results").joinpath("report.html.jinja").read_text(encoding="utf-8")
+    template = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
+    return template.render(
+        page=page, notes=result.notes, record=result.record, charts=charts, vega=_vega() if charts else ""
+    )
+
+
+def _vega() -> str:
+    """The script that draws the charts. It takes seconds to bundle, so it is kept."""
+    path = cache_folder() / f"vega-{version('vl-convert-python')}.js"
+    with suppress(OSError, UnicodeDecodeError):
+        return path.read_text(encoding="utf-8")
+    import vl_convert
+
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    # A cache that cannot be written costs only time. The rename keeps half a file from being read.
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{uuid.uuid4().hex}")
+        draft.write_text(script, encoding="utf-8")
+        draft.replace(path)
+    return script

@@ -1,0 +1,5 @@
+"""For `streamlit run app.py`; the same as `mse app`."""
+
+from mse.app.main import main
+
+main()

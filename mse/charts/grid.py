@@ -1,0 +1,131 @@
+"""Charts of a policy grid, from rows of its tables."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import altair as alt
+import pandas as pd
+
+from mse.charts import style
+from mse.charts.style import Chart, finish, series
+from mse.core.months import SHORT_NAMES, calendar_from_text, calendar_label
+
+
+class _Measure(NamedTuple):
+    values: pd.DataFrame
+    """Columns ``mid``, ``low`` and ``high``."""
+    title: str
+    format: str
+
+
+def _measure(rows: pd.DataFrame, unit: str) -> _Measure:
+    """One metric as a change from the reference, or in its own unit where there is no ratio."""
+    name, columns = rows["metric"].iloc[0].capitalize(), ["mid", "low", "high"]
+    if rows["relative"].isna().any():
+        values = rows[["mean", "lower", "upper"]].set_axis(columns, axis=1)
+        return _Measure(values, f"{name} ({unit} a year)", ".3~s")
+    values = rows[["relative", "relative_lower", "relative_upper"]].set_axis(columns, axis=1) - 1
+    return _Measure(values.round(5), f"{name}, change from reference (%)", style.CHANGE)
+
+
+def _closures(rows: pd.DataFrame) -> list[str]:
+    return [calendar_label(calendar_from_text(text)) for text in rows["closed_months"]]
+
+
+def closure_by_size(best_f: pd.DataFrame, currency: str) -> Chart:
+    """A heat map of one metric's rows, with the closures in the order given."""
+    values, title, number = _measure(best_f, currency)
+    data = values[["mid"]].assign(closed=_closures(best_f), size=best_f["min_weight_g"], F=best_f["f_month"])
+    reach = float(data["mid"].abs().max()) or 1.0
+    base = alt.Chart(data).encode(
+        x=alt.X(
+            "size:O", title="Minimum size (g)", axis=alt.Axis(orient="top", labelAngle=0, labelFontSize=10)
+        ),
+        y=alt.Y("closed:N", title="Closed months", sort=None),
+        tooltip=["closed:N", "size:Q", "F:Q", alt.Tooltip("mid:Q", title=title, format=number)],
+    )
+    colour = alt.Color(
+        "mid:Q",
+        scale=alt.Scale(domain=[-reach, 0, reach], range=list(style.LOSS_TO_GAIN), interpolate="rgb"),
+        legend=alt.Legend(title=title, format=number, titleLimit=260, gradientLength=200),
+    )
+    labels = base.mark_text(color=style.INK, fontSize=alt.ExprRef("width < 360 ? 9 : 12"))
+    layers = base.mark_rect().encode(color=colour), labels.encode(text=alt.Text("mid:Q", format=number))
+    return finish(alt.LayerChart(layer=list(layers)), 22 * data["closed"].nunique())
+
+
+def gain_against_f(rows: pd.DataFrame, currency: str) -> Chart:
+    """A line and a 95% band for each size and closure in one metric's rows."""
+    values, title, number = _measure(rows, currency)
+    names = [
+        f"{size:,.12g} g, " + ("no closure" if closed == "none" else f"closed {closed}")
+        for size, closed in zip(rows["min_weight_g"], _closures(rows), strict=True)
+    ]
+    base = alt.Chart(values.assign(strategy=names, F=rows["f_month"])).encode(
+        x=alt.X("F:Q", title="F (per open month)", scale=alt.Scale(zero=False)),
+        color=series("strategy", list(dict.fromkeys(names))),
+    )
+    axis = alt.Axis(title=title, format=number)
+    band = base.mark_area(opacity=0.16).encode(y=alt.Y("low:Q", axis=axis), y2="high:Q")
+    line = base.mark_line(point=True).encode(
+        y=alt.Y("mid:Q", axis=axis),
+        tooltip=["strategy:N", "F:Q", alt.Tooltip("mid:Q", title=title, format=number)],
+    )
+    return finish(alt.LayerChart(layer=[band, line]))
+
+
+def trade_off(summary: pd.DataFrame, roles: Mapping[str, str], objective: str, currency: str) -> Chart:
+    """The objective against spawners. Each policy is ``Reference``, ``Best``, ``Best trade-offs`` or ``Other``."""
+    by_policy = summary.set_index("policy")
+    gain = _measure(by_policy[by_policy["metric"] == objective], currency)
+    spawners = _measure(by_policy[by_policy["metric"] == "spawners"], "animals")
+    data = pd.DataFrame({"gain": gain.values["mid"], "spawners": spawners.values["mid"]}).reset_index()
+    data["role"] = data["policy"].map(roles)
+    names = ["Reference", "Best", "Best trade-offs", "Other"]
+    base = alt.Chart(data).encode(
+        x=alt.X("spawners:Q", axis=alt.Axis(title=spawners.title, format=spawners.format)),
+        y=alt.Y("gain:Q", axis=alt.Axis(title=gain.title, format=gain.format)),
+        color=series("role", names, [*style.SERIES[:3], style.GREY], columns=2),
+        tooltip=[
+            "policy:N",
+            alt.Tooltip("gain:Q", title=gain.title, format=gain.format),
+            alt.Tooltip("spawners:Q", title=spawners.title, format=spawners.format),
+        ],
+    )
+    layers = [
+        base.mark_circle(size=24, opacity=0.45).transform_filter("datum.role == 'Other'"),
+        base.mark_line(point=True)
+        .transform_filter("datum.role == 'Best trade-offs' || datum.role == 'Best'")
+        .transform_calculate(role="'Best trade-offs'"),
+        base.mark_circle(size=220, opacity=1).transform_filter(
+            "datum.role == 'Reference' || datum.role == 'Best'"
+        ),
+    ]
+    return finish(alt.LayerChart(layer=layers))
+
+
+def catch_by_grade(landings: pd.DataFrame, reference: str) -> Chart:
+    labels = landings["grade"] + landings["from_g"].map(" ({:,.12g} g+)".format)
+    return _catch(landings.assign(group=labels), reference, "Grade (gutted weight)")
+
+
+def catch_by_month(landings: pd.DataFrame, reference: str) -> Chart:
+    return _catch(
+        landings.assign(group=[SHORT_NAMES[month - 1] for month in landings["month"]]), reference, "Month"
+    )
+
+
+def _catch(landings: pd.DataFrame, reference: str, group_title: str) -> Chart:
+    data = landings.groupby(["policy", "group"], sort=False, as_index=False)["yield_t"].sum()
+    whole_t = data["yield_t"][data["policy"] == reference].sum()
+    title, number = ("Catch (% of reference's year)", ".0%") if whole_t > 0 else ("Catch (t a year)", ".3~r")
+    data["catch"] = data.pop("yield_t") / (whole_t or 1)
+    data["policy"] = [f"{'Reference' if name == reference else 'Best'}: {name}" for name in data["policy"]]
+    bars = alt.Chart(data, mark="bar").encode(
+        y=alt.Y("group:N", title=group_title, sort=None),
+        yOffset=alt.YOffset("policy:N", sort=None),
+        x=alt.X("catch:Q", axis=alt.Axis(title=title, format=number)),
+        color=series("policy", data["policy"].unique().tolist()),
+        tooltip=["policy:N", alt.Tooltip("catch:Q", title=title, format=number)],
+    )
+    return finish(bars, max(26 * data["group"].nunique(), 80))

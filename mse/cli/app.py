@@ -1,0 +1,46 @@
+"""The command that serves the app."""
+
+import socket
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mse.core.errors import InputError
+
+SETTINGS = {
+    "server.showEmailPrompt": "false",
+    "server.fileWatcherType": "none",
+    "browser.gatherUsageStats": "false",
+    "client.toolbarMode": "viewer",
+    "theme.light.primaryColor": "#0072B2",
+    "theme.dark.primaryColor": "#56B4E9",
+}
+
+
+def app(
+    host: Annotated[
+        str, Option(help="The address to listen on. By default, this computer only.")
+    ] = "localhost",
+    port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+) -> None:
+    """Explore policies in a web browser."""
+    _check_address(host, port)
+    from streamlit.web import cli
+
+    script = Path(__file__).parents[1] / "app" / "main.py"
+    settings = SETTINGS | {"server.address": host, "server.port": str(port)}
+    cli.main(["run", str(script), *(f"--{key}={value}" for key, value in settings.items())])
+
+
+def _check_address(host: str, port: int) -> None:
+    # An empty address would mean every network that the computer is on.
+    if not host.strip():
+        raise InputError("--host is empty. Give an address of this computer, or leave it out for localhost.")
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise InputError(
+            f"--host {host} --port {port}: cannot listen there: {error.strerror}. "
+            "Give a free port, and an address of this computer."
+        ) from None
