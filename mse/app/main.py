@@ -1,4 +1,4 @@
-"""The app's frame and its list of pages. Streamlit runs this file for `mse app`."""
+"""The app's frame and its list of pages."""
 
 from pathlib import Path
 
@@ -18,7 +18,3 @@ def main() -> None:
         page.run()
     except InputError as error:
         st.error(plain(str(error)))
-
-
-if __name__ == "__main__":
-    main()

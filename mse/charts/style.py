@@ -35,6 +35,7 @@ def series(field: str, names: Sequence[str], colours: Sequence[str] = SERIES, co
 def finish(chart: Chart, height: int = 340) -> Chart:
     config: dict[str, Any] = {
         "axis": {"labelFontSize": 12, "titleFontSize": 13, "titleFontWeight": "normal", "labelLimit": 150},
+        "axisDiscrete": {"labelFlush": False},
         "axisQuantitative": {"tickCount": 6},
         "legend": {"orient": "top", "labelFontSize": 13, "labelLimit": 260},
         "view": {"stroke": None},

@@ -28,8 +28,9 @@ def app(
     _check_address(host, port)
     from streamlit.web import cli
 
-    script = Path(__file__).parents[1] / "app" / "main.py"
-    settings = SETTINGS | {"server.address": host, "server.port": str(port)}
+    script = Path(__file__).parents[1] / "app" / "start" / "script.py"
+    # Without browser.serverAddress, Streamlit may ask the internet for this computer's address.
+    settings = SETTINGS | {"server.address": host, "browser.serverAddress": host, "server.port": str(port)}
     cli.main(["run", str(script), *(f"--{key}={value}" for key, value in settings.items())])
 
 

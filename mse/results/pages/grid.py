@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mse.results.page import Page, Section
-from mse.results.pages.grid_scenarios import scenario_sections
+from mse.results.pages.grid_scenarios import by_scenario, scenario_sections
 from mse.results.pages.grid_words import closure, effect, finding, outcome, policy_rows, rules
 from mse.results.result import Result
 from mse.results.wording import capital, grams, metric_name
@@ -33,7 +33,12 @@ def page(result: Result) -> Page:
         _assumptions(result.tables["assumptions"]),
     ]
     title = f"{scenario['name']}: which closure and minimum size pay?"
-    return Page(title, finding(best, reference, objective, currency, len(gains)), sections)
+    sentence = finding(best, reference, objective, currency, len(gains))
+    elsewhere = by_scenario(result, "best_by_scenario")
+    ratios = elsewhere["relative"][elsewhere["metric"] == objective]
+    if ratios.iloc[0] > 1 and (failures := (ratios <= 1).sum()):
+        sentence += f" It does not beat the reference in {failures} of the {len(ratios)} scenarios."
+    return Page(title, sentence, sections)
 
 
 def _charts() -> ModuleType:

@@ -11,9 +11,16 @@ from mse.results.result import Result
 from mse.results.wording import MISSING, chance, change, grams, listed, metric_name
 
 
+def by_scenario(result: Result, name: str) -> pd.DataFrame:
+    """A table with the objective in every scenario: where fishing costs nothing, profit is value."""
+    table, objective = result.tables[name], result.facts["objective"]
+    has_objective = table["scenario"].isin(table["scenario"][table["metric"] == objective])
+    return table.assign(metric=table["metric"].mask(~has_objective & (table["metric"] == "value"), objective))
+
+
 def scenario_sections(result: Result, currency: str) -> Iterator[Section]:
     reference, objective = result.facts["reference"], result.facts["objective"]
-    sizes, best = result.tables["sizes"], result.tables["best_by_scenario"]
+    sizes, best = (by_scenario(result, name) for name in ("sizes", "best_by_scenario"))
     if len(raised := sizes[sizes["policy"] != reference]):
         yield _sizes(raised, objective)
     if len(premium := result.tables["premium"]):
@@ -38,12 +45,12 @@ def _sizes(raised: pd.DataFrame, objective: str) -> Section:
     else:
         cases = "; ".join(f"under “{name}”, {text}" for name, text in verdicts.items())
         verdict = f"The scenarios disagree, so the answer rests on which you believe. On average: {cases}."
-    key = (
-        f"The table gives the change in the {metric_name(objective)} (and the chance of a gain), "
-        "with the reference's closure and F."
+    text = (
+        f"Here only the size changes; the closure and F stay as in the reference. {verdict} "
+        f"The table gives the change in the {metric_name(objective)} (and the chance of a gain)."
     )
     table = pd.DataFrame(dict(columns))
-    return Section("Does a larger minimum size pay?", f"{verdict} {key}", table=table, in_terminal=True)
+    return Section("Does a larger minimum size pay?", text, table=table, in_terminal=True)
 
 
 def _gain(row: pd.Series) -> str:
