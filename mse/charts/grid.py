@@ -1,4 +1,7 @@
-"""Charts of a policy grid, from rows of its tables."""
+"""Charts of a policy grid, from rows of its tables.
+
+Channels are objects, never bare strings, for which Altair would index its whole schema first.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -42,7 +45,12 @@ def closure_by_size(best_f: pd.DataFrame, currency: str) -> Chart:
             "size:O", title="Minimum size (g)", axis=alt.Axis(orient="top", labelAngle=0, labelFontSize=10)
         ),
         y=alt.Y("closed:N", title="Closed months", sort=None),
-        tooltip=["closed:N", "size:Q", "F:Q", alt.Tooltip("mid:Q", title=title, format=number)],
+        tooltip=[
+            alt.Tooltip("closed:N"),
+            alt.Tooltip("size:Q"),
+            alt.Tooltip("F:Q"),
+            alt.Tooltip("mid:Q", title=title, format=number),
+        ],
     )
     colour = alt.Color(
         "mid:Q",
@@ -66,10 +74,14 @@ def gain_against_f(rows: pd.DataFrame, currency: str) -> Chart:
         color=series("strategy", list(dict.fromkeys(names))),
     )
     axis = alt.Axis(title=title, format=number)
-    band = base.mark_area(opacity=0.16).encode(y=alt.Y("low:Q", axis=axis), y2="high:Q")
+    band = base.mark_area(opacity=0.16).encode(y=alt.Y("low:Q", axis=axis), y2=alt.Y2("high:Q"))
     line = base.mark_line(point=True).encode(
         y=alt.Y("mid:Q", axis=axis),
-        tooltip=["strategy:N", "F:Q", alt.Tooltip("mid:Q", title=title, format=number)],
+        tooltip=[
+            alt.Tooltip("strategy:N"),
+            alt.Tooltip("F:Q"),
+            alt.Tooltip("mid:Q", title=title, format=number),
+        ],
     )
     return finish(alt.LayerChart(layer=[band, line]))
 
@@ -87,7 +99,7 @@ def trade_off(summary: pd.DataFrame, roles: Mapping[str, str], objective: str, c
         y=alt.Y("gain:Q", axis=alt.Axis(title=gain.title, format=gain.format)),
         color=series("role", names, [*style.SERIES[:3], style.GREY], columns=2),
         tooltip=[
-            "policy:N",
+            alt.Tooltip("policy:N"),
             alt.Tooltip("gain:Q", title=gain.title, format=gain.format),
             alt.Tooltip("spawners:Q", title=spawners.title, format=spawners.format),
         ],
@@ -126,6 +138,6 @@ def _catch(landings: pd.DataFrame, reference: str, group_title: str) -> Chart:
         yOffset=alt.YOffset("policy:N", sort=None),
         x=alt.X("catch:Q", axis=alt.Axis(title=title, format=number)),
         color=series("policy", data["policy"].unique().tolist()),
-        tooltip=["policy:N", alt.Tooltip("catch:Q", title=title, format=number)],
+        tooltip=[alt.Tooltip("policy:N"), alt.Tooltip("catch:Q", title=title, format=number)],
     )
     return finish(bars, max(26 * data["group"].nunique(), 80))

@@ -54,7 +54,8 @@ def _sizes(raised: pd.DataFrame, objective: str) -> Section:
 
 
 def _gain(row: pd.Series) -> str:
-    return change(row.relative) + (f" ({chance(row.p_better)})" if varies(row) else "")
+    brief = chance(row.p_better).replace("above ", ">").replace("below ", "<")
+    return change(row.relative) + (f" ({brief})" if varies(row) else "")
 
 
 def _paying_sizes(rows: pd.DataFrame) -> str:
