@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run app test test-slow lint bench install
+.PHONY: run app test test-slow lint bench calibrate install
 
 run: $(INSTALLED)
 	@$(BIN)/mse grid mauritania --also mauritania-published --also mauritania-literature \
@@ -25,6 +25,14 @@ lint: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks
+
+# Writes results/calibrate/scenario.toml, which is scenarios/mauritania-published.toml.
+calibrate: $(INSTALLED)
+	$(BIN)/mse calibrate data/mauritania-start.toml data/mauritania_tables.csv --hold-out 5,10,15 \
+		--fit stock.seasons --fit recruitment.upwelling \
+		--fit market.grades.T3.price_per_kg --fit market.grades.T4.price_per_kg \
+		--fit market.grades.T5.price_per_kg --fit market.grades.T6.price_per_kg \
+		--out results/calibrate --force
 
 install: $(INSTALLED)
 

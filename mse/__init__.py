@@ -11,6 +11,7 @@ from mse.version import __version__
 
 if TYPE_CHECKING:
     from mse.core.errors import InputError
+    from mse.jobs.calibrate import calibrate
     from mse.jobs.files import check, list_shipped, new
     from mse.jobs.grid import grid
     from mse.results.folder import load_result, save_result
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _HOME = {
     "InputError": "core.errors",
     "Result": "results.result",
+    "calibrate": "jobs.calibrate",
     "check": "jobs.files",
     "grid": "jobs.grid",
     "list_shipped": "jobs.files",
@@ -34,6 +36,7 @@ __all__ = [
     "InputError",
     "Result",
     "__version__",
+    "calibrate",
     "check",
     "grid",
     "list_shipped",

@@ -71,14 +71,19 @@ def save_result(result: Result, out: str | Path, *, force: bool = False) -> Path
 def load_result(folder: str | Path) -> Result:
     """Read a result folder back. It never runs code."""
     record = _read_record(Path(folder))
-    tables = {}
+    tables, texts = {}, {}
     for name in record.pop("files"):
-        if name.endswith(".parquet"):
-            try:
-                tables[Path(name).stem] = pd.read_parquet(Path(folder) / Path(name).name)
-            except (OSError, pa.ArrowException):
-                raise InputError(f"{folder}: {name} is missing or damaged. Run the job again.") from None
-    return assemble(tables.pop("summary"), tables, record.pop("notes"), record)
+        path = Path(folder) / Path(name).name
+        try:
+            if path.suffix == ".parquet":
+                tables[path.stem] = pd.read_parquet(path)
+            elif path.name not in (_RECORD, "summary.csv", "report.html"):
+                texts[path.name] = path.read_bytes().decode("utf-8")
+        except (OSError, UnicodeDecodeError, pa.ArrowException):
+            raise InputError(f"{folder}: {name} is missing or damaged. Run the job again.") from None
+    result = assemble(tables.pop("summary"), tables, record.pop("notes"), record)
+    result.files = texts
+    return result
 
 
 def _write(result: Result, folder: Path) -> None:
@@ -87,6 +92,8 @@ def _write(result: Result, folder: Path) -> None:
         pyarrow.parquet.write_table(table, folder / f"{name}.parquet")
         if name == "summary":
             pyarrow.csv.write_csv(table, folder / "summary.csv")
+    for name, text in result.files.items():
+        (folder / Path(name).name).write_bytes(text.encode("utf-8"))
     (folder / "report.html").write_text(report_html(result), encoding="utf-8")
     files = sorted([_RECORD, *(path.name for path in folder.iterdir())])
     record = {**result.record, "notes": result.notes, "files": files}

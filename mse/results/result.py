@@ -14,6 +14,7 @@ class Result(pd.DataFrame):  # type: ignore[misc]
 
     Attributes:
         tables: the detail, by name; each is a Parquet file in the result folder.
+        files: texts for the user to take away, such as a scenario, by their name in the result folder.
         notes: what a reader must know before trusting the numbers.
         record: ``run.json``. ``record["inputs"]`` are the arguments that repeat the job, resolved
             so that they need no other file. ``record["facts"]`` holds single findings.
@@ -21,8 +22,9 @@ class Result(pd.DataFrame):  # type: ignore[misc]
     Anything derived from it, such as a selection of rows, is a plain DataFrame.
     """
 
-    _metadata = ["tables", "notes", "record"]  # noqa: RUF012 (pandas asks for a list)
+    _metadata = ["tables", "files", "notes", "record"]  # noqa: RUF012 (pandas asks for a list)
     tables: dict[str, pd.DataFrame]
+    files: dict[str, str]
     notes: list[str]
     record: dict[str, Any]
 
@@ -45,6 +47,7 @@ def assemble(
 ) -> Result:
     result = Result(summary)
     result.tables, result.notes, result.record = dict(tables), list(notes), record
+    result.files = {}
     return result
 
 

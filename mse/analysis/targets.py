@@ -1,0 +1,101 @@
+"""Results that a scenario should reproduce, each relative to a reference policy."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mse.core.arrays import Array
+from mse.core.errors import InputError, suggest
+from mse.core.months import calendar_of, calendar_text
+from mse.engine.equilibrium import Equilibrium
+from mse.engine.grid_kernel import METRICS
+from mse.spec.draws import Draws
+from mse.spec.policy import Levers, Policy
+from mse.tables.read import Table, read_table
+
+_METRIC_OF = {**{metric: metric for metric in METRICS}, "yield": "yield_t", "ssb": "spawners"}
+_LEVERS = ["min_weight_g", "closed_months", "f_month"]
+
+
+def read_targets(path: Path) -> pd.DataFrame:
+    """A row for each cell: ``table, metric, min_weight_g, closed_months, f_month, relative``."""
+    table = read_table(path)
+    rows = range(len(table.lines))
+    names = table.texts("table")
+    if "" in names:
+        raise table.fault(names.index(""), "table", "is blank. Name the table that the row belongs to.")
+    return pd.DataFrame(
+        {
+            "table": names,
+            "metric": [_metric(table, row) for row in rows],
+            "min_weight_g": _not_negative(table, "min_weight_g"),
+            "closed_months": [_closed_months(table, row) for row in rows],
+            "f_month": _not_negative(table, "f_month"),
+            "relative": _not_negative(table, "relative"),
+        }
+    )
+
+
+def _metric(table: Table, row: int) -> str:
+    name = table.texts("metric")[row]
+    if name.lower() not in _METRIC_OF:
+        raise table.fault(row, "metric", f"{name!r} is not a metric. {suggest(name, _METRIC_OF)}")
+    return _METRIC_OF[name.lower()]
+
+
+def _closed_months(table: Table, row: int) -> str:
+    text = table.texts("closed_months")[row]
+    if not all(re.fullmatch("0?[1-9]|1[0-2]", word) for word in text.split()):
+        fix = "Write months from 1 to 12 with spaces between, such as 9 10, or nothing for no closure."
+        raise table.fault(row, "closed_months", f"{text!r} is not a list of months. {fix}")
+    return calendar_text(_calendar(text))
+
+
+def _calendar(text: str) -> int:
+    return calendar_of({int(word) for word in text.split()})
+
+
+def _not_negative(table: Table, header: str) -> Array:
+    numbers = table.numbers(header)
+    for row in np.flatnonzero(numbers < 0):
+        raise table.fault(int(row), header, f"{numbers[row]:g} is out of range. It must be at least 0.")
+    return numbers
+
+
+@dataclass(frozen=True)
+class Targets:
+    cells: pd.DataFrame
+    reference: Policy
+
+    @cached_property
+    def _layout(self) -> tuple[Levers, list[int], list[int]]:
+        """The distinct policies, the reference first; and each cell's policy and metric."""
+        row_of = {(self.reference.min_weight_g, self.reference.calendar, self.reference.f_month): 0}
+        rows = [
+            row_of.setdefault((weight_g, _calendar(months), f_month), len(row_of))
+            for weight_g, months, f_month in self.cells[_LEVERS].itertuples(index=False)
+        ]
+        levers = Levers.from_rows(("", *policy) for policy in row_of)
+        return levers, rows, [METRICS.index(metric) for metric in self.cells["metric"]]
+
+    def modelled(self, draws: Draws, threads: int = 1) -> Array:
+        """Each cell's mean over the reference's mean."""
+        levers, rows, metrics = self._layout
+        stock = Equilibrium.of(draws)
+        means = np.empty((len(levers), len(stock.metrics)))
+        for block_rows, block in stock.blocks(levers, threads):
+            means[block_rows] = block.mean(axis=0).T
+        for metric in sorted(set(metrics)):
+            if not means[0, metric] > 0:
+                raise InputError(
+                    f"{draws.scenario.source}: the reference policy, {self.reference.name}, gives no "
+                    f"{METRICS[metric]}, so nothing can be relative to it. Name another with --policies."
+                )
+        return means[rows, metrics] / means[0, metrics]
+
+    def errors(self, draws: Draws, threads: int = 1) -> Array:
+        return self.modelled(draws, threads) - self.cells["relative"].to_numpy()
