@@ -50,7 +50,12 @@ def rows() -> Iterator[Row]:
     levers, reference = policies.levers(), policies.reference_policy()
 
     def kernel_ns(threads: int) -> float:
-        return best_seconds(lambda: list(stock.blocks(levers, threads))) / len(levers) / DRAWS * 1e9
+        return (
+            best_seconds(lambda: stock.for_each_block(levers, lambda *_: None, threads))
+            / len(levers)
+            / DRAWS
+            * 1e9
+        )
 
     def summarised() -> None:
         summary_table(levers, stock.metrics, grid_statistics(stock, levers, reference, 2))

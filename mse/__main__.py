@@ -1,3 +1,3 @@
-from mse.cli import main
+from mse.cli import launch
 
-main()
+launch()

@@ -30,11 +30,10 @@ def grid_statistics(
             samples = block[:, metric, part].copy().T.copy()
             out[rows[part], metric] = summarise(samples, reference_draws)
 
-    done = 0
-    for rows, block in stock.blocks(levers, threads):
+    def use(rows: Ints, block: Array, threads: int) -> None:
         in_parallel(partial(work, rows, block), slices(len(rows), _POLICIES_AT_ONCE), threads)
-        done += len(rows)
-        progress(done, len(levers))
+
+    stock.for_each_block(levers, use, threads, progress)
     return out
 
 

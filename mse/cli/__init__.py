@@ -3,6 +3,7 @@
 Each command imports its job when it runs, so that ``mse --help`` starts at once.
 """
 
+import gc
 import sys
 
 import typer
@@ -43,3 +44,14 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+def launch() -> None:
+    """``main`` as a process of its own."""
+    # Importing Numba and pandas makes millions of lasting objects. Searching them for garbage,
+    # again and again and then at exit, would take a quarter of a short command's time.
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

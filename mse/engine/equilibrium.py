@@ -1,13 +1,13 @@
 """The equilibrium grid: every policy on every draw, a block at a time so that memory stays bounded."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from mse.core.arrays import Array, Ints
 from mse.core.months import CALENDARS
-from mse.core.threads import in_parallel, slices
+from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.engine.grid_kernel import METRICS, evaluate_calendars
 from mse.engine.landings import landings_t
 from mse.model.life_table import LifeTable, life_table
@@ -37,28 +37,46 @@ class Equilibrium:
     def metrics(self) -> tuple[str, ...]:
         return (*METRICS, "profit") if self.draws.scenario.costs else METRICS
 
-    def blocks(self, levers: Levers, threads: int) -> Iterator[tuple[Ints, Array]]:
-        """Rows of ``levers`` and their results ``[draw, metric, row]``. The next block overwrites the last."""
+    def for_each_block(
+        self,
+        levers: Levers,
+        use: Callable[[Ints, Array, int], None],
+        threads: int,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Call ``use`` with rows of ``levers``, their results ``[draw, metric, row]`` and the threads it may take."""
         order = np.lexsort((levers.calendar, levers.f_month, levers.min_weight_g))
         changes = (np.diff(levers.min_weight_g[order]) != 0) | (np.diff(levers.f_month[order]) != 0)
-        runs = np.split(order, np.flatnonzero(changes) + 1)
-        width = min(max(map(len, runs)), max(1, _BLOCK_POLICY_DRAWS // self.draws.count))
-        shape = self.draws.count, len(self.metrics)
-        buffer = np.empty(shape[0] * shape[1] * width)
-        for run in runs:
-            for part in slices(len(run), width):
-                rows = run[part]
-                out = buffer[: shape[0] * shape[1] * len(rows)].reshape(*shape, len(rows))
-                self._fill(
-                    out, levers.min_weight_g[rows[0]], levers.f_month[rows[0]], levers.calendar[rows], threads
-                )
-                yield rows, out
+        width = max(1, _BLOCK_POLICY_DRAWS // self.draws.count)
+        blocks = [
+            run[part]
+            for run in np.split(order, np.flatnonzero(changes) + 1)
+            for part in slices(len(run), width)
+        ]
+        # Small blocks go to a thread each; a large one is shared out, so that only one is in memory.
+        small = len(blocks) >= threads and max(map(len, blocks)) * threads <= width // 4
+        across, within = (threads, 1) if small else (1, threads)
+        finished: list[int] = []
+
+        def work(rows: Ints) -> None:
+            out = np.empty((self.draws.count, len(self.metrics), len(rows)))
+            self._fill(
+                out, levers.min_weight_g[rows[0]], levers.f_month[rows[0]], levers.calendar[rows], within
+            )
+            use(rows, out, within)
+            finished.append(len(rows))
+            progress(sum(finished), len(levers))
+
+        in_parallel(work, blocks, across)
 
     def results(self, levers: Levers, threads: int = 1) -> Array:
         """All results at once, as ``[policy, metric, draw]``."""
         out = np.empty((len(levers), len(self.metrics), self.draws.count))
-        for rows, block in self.blocks(levers, threads):
+
+        def keep(rows: Ints, block: Array, _: int) -> None:
             out[rows] = block.T
+
+        self.for_each_block(levers, keep, threads)
         return out
 
     def landings_t(self, policy: Policy) -> Array:
