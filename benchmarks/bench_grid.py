@@ -74,7 +74,9 @@ def rows() -> Iterator[Row]:
     table, steps = np.ones((12, 64)), np.ones((1, 1, 1, 2, 5))
     packed = (
         simd_multiply_adds(grid_kernel._sum_products, table, table, 4, table.copy()),
-        simd_multiply_adds(grid_kernel._live, steps, 0, 0, 0, 0, 1, table > 0, 64, table, table.copy()),
+        simd_multiply_adds(
+            grid_kernel._live, steps, 0, 0, 0, 0, 1, table[0] > 0, table > 0, 64, table, table.copy()
+        ),
     )
     yield Row(
         "SIMD multiply-adds in the two hot loops (x86)", f"{packed[0]} and {packed[1]}", "some", all(packed)

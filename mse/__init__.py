@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from mse.jobs.calibrate import calibrate
     from mse.jobs.files import check, list_shipped, new
     from mse.jobs.grid import grid
+    from mse.jobs.run import run
     from mse.results.folder import load_result, save_result
     from mse.results.result import Result
     from mse.spec.load import load_policies, load_scenario
 
 _HOME = {
+    "run": "jobs.run",
     "InputError": "core.errors",
     "Result": "results.result",
     "calibrate": "jobs.calibrate",
@@ -44,6 +46,7 @@ __all__ = [
     "load_result",
     "load_scenario",
     "new",
+    "run",
     "save_result",
 ]
 

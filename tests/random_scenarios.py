@@ -55,6 +55,9 @@ def random_scenario(seed, accounting=None):
             "steepness": 4,
             "discard_mortality": uniform(0, 1),
         }
+    if rng.random() < 0.4:
+        census = {"spawner_count": "census", "census_month": int(rng.integers(1, 13))}
+        scenario["recruitment"] |= census | {"spawner_sex": "female", "spawner_scale": uniform(0.5, 2)}
     return scenario
 
 

@@ -24,7 +24,7 @@ def larger_sizes(reference: Policy, sizes_g: Sequence[float]) -> list[Policy]:
     closure = calendar_label(reference.calendar)
     return [
         reference.model_copy(
-            update={"min_weight_g": size_g, "name": policy_name(size_g, closure, reference.f_month)}
+            update={"min_weight_g": size_g, "name": policy_name(size_g, closure, reference.fixed_f)}
         )
         for size_g in sorted(set(sizes_g))
         if size_g > reference.min_weight_g

@@ -74,7 +74,7 @@ class Targets:
     @cached_property
     def _layout(self) -> tuple[Levers, list[int], list[int]]:
         """The distinct policies, the reference first; and each cell's policy and metric."""
-        row_of = {(self.reference.min_weight_g, self.reference.calendar, self.reference.f_month): 0}
+        row_of = {(self.reference.min_weight_g, self.reference.calendar, self.reference.fixed_f): 0}
         rows = [
             row_of.setdefault((weight_g, _calendar(months), f_month), len(row_of))
             for weight_g, months, f_month in self.cells[_LEVERS].itertuples(index=False)
@@ -85,10 +85,8 @@ class Targets:
     def modelled(self, draws: Draws, threads: int = 1) -> Array:
         """Each cell's mean over the reference's mean."""
         levers, rows, metrics = self._layout
-        stock = Equilibrium.of(draws)
-        means = np.empty((len(levers), len(stock.metrics)))
-        for block_rows, block in stock.blocks(levers, threads):
-            means[block_rows] = block.mean(axis=0).T
+        stock = Equilibrium.of(draws, self.reference)
+        means = stock.results(levers, threads).mean(axis=2)
         for metric in sorted(set(metrics)):
             if not means[0, metric] > 0:
                 raise InputError(

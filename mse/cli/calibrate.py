@@ -1,11 +1,10 @@
 """The command that fits a scenario to a table of results."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-import mse
 from mse.cli import options
 from mse.core import defaults
 
@@ -50,26 +49,6 @@ def calibrate(
     quiet: options.Quiet = False,
 ) -> None:
     """Fit scenario values to tables of results, and show the held-out error."""
-    from mse.cli.terminal import progress_bar, show_result
-
-    folder = options.destination(out, "calibrate", scenario)
-    with progress_bar("Fitting", quiet) as progress:
-        result = mse.calibrate(
-            scenario,
-            targets,
-            fit=fit or (),
-            hold_out=",".join(hold_out or ()),
-            policies=policies,
-            pull=pull,
-            fit_draws=fit_draws,
-            draws=draws,
-            seed=seed,
-            settings=options.settings(set_),
-            threads=threads,
-            out=folder,
-            force=force,
-            progress=progress,
-        )
-    show_result(result, folder, quiet)
-    for name in result.files:
-        print(f"Fitted scenario: {folder / name}")
+    arguments: dict[str, Any] = {"fit": fit or (), "hold_out": ",".join(hold_out or ()), "policies": policies}
+    arguments |= {"pull": pull, "fit_draws": fit_draws, "draws": draws, "seed": seed, "threads": threads}
+    options.perform("calibrate", scenario, [scenario, targets], arguments, out, force, quiet, set_)

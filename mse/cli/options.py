@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+import mse
+
 Scenario = Annotated[str, Argument(metavar="SCENARIO", help="A shipped name (see `mse list`) or a path.")]
 Policies = Annotated[
     str | None,
@@ -41,3 +43,25 @@ def destination(out: Path | None, job: str, subject: str | Path) -> Path:
     stem = f"{job}-{Path(subject).stem}"
     folders = (Path("results", stem if number == 1 else f"{stem}-{number}") for number in count(1))
     return next(folder for folder in folders if not folder.exists())
+
+
+def perform(
+    job: str,
+    subject: str | Path,
+    inputs: list[Any],
+    arguments: dict[str, Any],
+    out: Path | None,
+    force: bool,
+    quiet: bool,
+    assignments: list[str] | None = None,
+) -> Any:
+    """Call ``mse.<job>`` with a progress bar, save its result and show it."""
+    from mse.cli.terminal import progress_bar, show_result
+
+    folder = destination(out, job, subject)
+    if assignments:
+        arguments = arguments | {"settings": settings(assignments)}
+    with progress_bar(f"mse {job}", quiet) as progress:
+        result = getattr(mse, job)(*inputs, **arguments, out=folder, force=force, progress=progress)
+    show_result(result, folder, quiet)
+    return result

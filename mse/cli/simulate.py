@@ -1,10 +1,9 @@
 """Commands that simulate a scenario."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-import mse
 from mse.cli import options
 from mse.core import defaults
 
@@ -28,20 +27,26 @@ def grid(
     quiet: options.Quiet = False,
 ) -> None:
     """Yield, value and spawners of closures, minimum sizes and F."""
-    from mse.cli.terminal import progress_bar, show_result
+    arguments = {"draws": draws, "also": also or (), "seed": seed, "threads": threads}
+    options.perform("grid", scenario, [scenario, policies], arguments, out, force, quiet, set_)
 
-    folder = options.destination(out, "grid", scenario)
-    with progress_bar("Policies", quiet) as progress:
-        result = mse.grid(
-            scenario,
-            policies,
-            draws=draws,
-            seed=seed,
-            settings=options.settings(set_),
-            also=also or (),
-            threads=threads,
-            out=folder,
-            force=force,
-            progress=progress,
-        )
-    show_result(result, folder, quiet)
+
+def run(
+    scenario: options.Scenario,
+    policies: options.Policies = None,
+    replicates: Annotated[int, Option(help="Futures to simulate.")] = defaults.REPLICATES,
+    years: Annotated[int, Option(help="Years after the history.")] = defaults.YEARS,
+    deterministic: Annotated[
+        bool, Option("--deterministic", help="One future, with every value at its point and no noise.")
+    ] = False,
+    set_: options.Set = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    seed: options.Seed = defaults.SEED,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Test harvest rules over decades, on late and noisy data."""
+    arguments: dict[str, Any] = {"replicates": replicates, "years": years, "deterministic": deterministic}
+    arguments |= {"seed": seed, "threads": threads}
+    options.perform("run", scenario, [scenario, policies], arguments, out, force, quiet, set_)

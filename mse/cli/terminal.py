@@ -33,12 +33,18 @@ def progress_bar(label: str, quiet: bool) -> Iterator[Progress]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if pd.isna(value) else f"{value:.10g}"
+    return "" if value is None else str(value)
+
+
 def show_table(frame: pd.DataFrame) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in frame.columns:
         table.add_column(Text(str(header)), overflow="fold")
     for row in frame.itertuples(index=False):
-        table.add_row(*(Text(f"{cell:.10g}" if isinstance(cell, float) else str(cell)) for cell in row))
+        table.add_row(*(Text(_cell(cell)) for cell in row))
     _console().print(table)
 
 
@@ -56,3 +62,5 @@ def show_result(result: Result, folder: Path, quiet: bool) -> None:
     if result.notes and not quiet:
         _console(stderr=True).print("".join(f"\nNote: {note}" for note in result.notes))
     console.print(f"\nReport: {folder / 'report.html'}", soft_wrap=True)
+    for name in result.files:
+        console.print(f"Also written: {folder / name}", soft_wrap=True)

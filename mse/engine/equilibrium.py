@@ -30,8 +30,17 @@ class Equilibrium:
     hatchlings: Array
 
     @classmethod
-    def of(cls, draws: Draws) -> "Equilibrium":
-        return cls(draws, life_table(draws), mean_hatchlings(draws) * one_year_of_upwelling(draws))
+    def of(cls, draws: Draws, reference: Policy | None = None) -> "Equilibrium":
+        """A stock–recruit curve needs the ``reference``: hatching is held at the mean that it leads to."""
+        if draws.scenario.recruitment.curve:
+            assert reference is not None
+            # Imported here, so that a grid without a curve does not wait for the loop's kernels.
+            from mse.engine.steady import long_run_hatchlings
+
+            hatchlings = long_run_hatchlings(draws, reference)
+        else:
+            hatchlings = mean_hatchlings(draws)
+        return cls(draws, life_table(draws), hatchlings * one_year_of_upwelling(draws))
 
     @property
     def metrics(self) -> tuple[str, ...]:
@@ -81,7 +90,7 @@ class Equilibrium:
 
     def landings_t(self, policy: Policy) -> Array:
         """Live tonnes ``[draw, month, grade]``."""
-        return landings_t(self.life, self.hatchlings, policy.min_weight_g, policy.calendar, policy.f_month)
+        return landings_t(self.life, self.hatchlings, policy.min_weight_g, policy.calendar, policy.fixed_f)
 
     def _fill(self, out: Array, min_weight_g: float, f_month: float, calendars: Ints, threads: int) -> None:
         halves = [np.unique(half, return_inverse=True) for half in (calendars & 63, calendars >> 6)]

@@ -80,7 +80,7 @@ def _fill_steps(
                 landed, discarded = fishing_rates(
                     f_month,
                     life.selectivity[draw, season, group, age],
-                    weight_g >= min_weight_g,
+                    1.0 * (weight_g >= min_weight_g),
                     life.discard_mortality[draw],
                 )
                 z = life.natural_mortality[draw] + spawning
@@ -95,8 +95,11 @@ def _fill_steps(
                         catch = exposure * landed
                     steps[season, group, age, state, 0] = catch * weight_g * 1e-6
                     steps[season, group, age, state, 1] = catch * life.value_each[draw, season, group, age]
-                    steps[season, group, age, state, 2] = exposure * spawning
-                    steps[season, group, age, state, 3] = exposure * spawning * weight_g * 1e-6
+                    spawners = life.spawner_weight[draw, season, group, age] * (
+                        1.0 if life.census else exposure
+                    )
+                    steps[season, group, age, state, 2] = spawners
+                    steps[season, group, age, state, 3] = spawners * weight_g * 1e-6
                     steps[season, group, age, state, _SURVIVAL] = survival
 
 
@@ -136,8 +139,9 @@ def _fill_terms(
                 continue
             start = first_fished[season, group]
             for age in range(start):
-                early_spawners += number * steps[season, group, age, _CLOSED, 2]
-                early_biomass_t += number * steps[season, group, age, _CLOSED, 3]
+                counted = number if life.counted_months[(hatched + age) % 12] else 0.0
+                early_spawners += counted * steps[season, group, age, _CLOSED, 2]
+                early_biomass_t += counted * steps[season, group, age, _CLOSED, 3]
                 number *= steps[season, group, age, _CLOSED, _SURVIVAL]
 
             half = (hatched + start) % 12 // 6
@@ -148,7 +152,19 @@ def _fill_terms(
             while age < ages:
                 month = (hatched + age) % 12
                 half, months = month // 6, min(6 - month % 6, ages - age)
-                _live(steps, season, group, age, month, months, is_open, patterns[half], alive, gained)
+                _live(
+                    steps,
+                    season,
+                    group,
+                    age,
+                    month,
+                    months,
+                    life.counted_months,
+                    is_open,
+                    patterns[half],
+                    alive,
+                    gained,
+                )
                 for metric in range(_COUNT):
                     if age == start:
                         for pattern in range(patterns[half]):
@@ -177,6 +193,7 @@ def _live(
     age: int,
     month: int,
     months: int,
+    counted_months: Flags,
     is_open: Flags,
     patterns: int,
     alive: Array,
@@ -193,6 +210,8 @@ def _live(
         spawners = steps[season, group, at, _CLOSED, 2], steps[season, group, at, _OPEN, 2]
         biomass_t = steps[season, group, at, _CLOSED, 3], steps[season, group, at, _OPEN, 3]
         survival = steps[season, group, at, _CLOSED, _SURVIVAL], steps[season, group, at, _OPEN, _SURVIVAL]
+        if not counted_months[month + step]:
+            spawners = biomass_t = 0.0, 0.0
         for pattern in range(patterns):
             fished, number = is_open[month + step, pattern], alive[half, pattern]
             gained[0, pattern] += number * (yield_t if fished else 0.0)

@@ -27,7 +27,7 @@ def landings_t(
                     landed, discarded = fishing_rates(
                         f_month,
                         life.selectivity[cell],
-                        life.weight_g[cell] >= min_weight_g,
+                        1.0 * (life.weight_g[cell] >= min_weight_g),
                         life.discard_mortality[draw],
                     )
                     z = life.natural_mortality[draw] + life.spawning_rate[cell]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array
+from mse.core.arrays import Array, Ints
 from mse.model.life_table import LifeTable
 
 
@@ -14,10 +14,12 @@ class Cohorts(NamedTuple):
     hatchlings: Array
     weight_g: Array
     spawning_rate: Array
+    spawner_weight: Array
     selectivity: Array
     value_each: Array
     natural_mortality: Array
     discard_mortality: Array
+    census: bool
     survivors_accounting: bool
 
 
@@ -31,6 +33,11 @@ class Fates(NamedTuple):
     alive_after: Array
 
 
+def _months(table: Array) -> Ints:
+    """The calendar month in which each cohort reaches each age."""
+    return (np.arange(12)[:, None, None] + np.arange(table.shape[-1])) % 12
+
+
 def cohorts_of(life: LifeTable, hatchlings: Array) -> Cohorts:
     def by_month(table: Array) -> Array:
         return np.ascontiguousarray(table[:, life.season_of_month])
@@ -39,10 +46,12 @@ def cohorts_of(life: LifeTable, hatchlings: Array) -> Cohorts:
         (hatchlings[:, :, None] * life.group_share[:, None, :])[..., None],
         by_month(life.weight_g),
         by_month(life.spawning_rate),
+        by_month(life.spawner_weight) * life.counted_months[_months(life.weight_g)],
         by_month(life.selectivity),
         by_month(life.value_each),
         life.natural_mortality[:, None, None, None],
         life.discard_mortality[:, None, None, None],
+        life.census,
         life.survivors_accounting,
     )
 
@@ -51,8 +60,7 @@ def _follow(
     c: Cohorts, min_weight_g: float, calendar: int, f_month: float
 ) -> tuple[Array, Array, Array, Array]:
     """The landing rate, the rate of discard deaths, the animal-months exposed, and the survivors."""
-    month = (np.arange(12)[:, None, None] + np.arange(c.weight_g.shape[-1])) % 12
-    caught = c.selectivity * np.where(calendar >> month & 1, 0.0, f_month)
+    caught = c.selectivity * np.where(calendar >> _months(c.weight_g) & 1, 0.0, f_month)
     landing = caught * (c.weight_g >= min_weight_g)
     discarding = (caught - landing) * c.discard_mortality
     z = c.natural_mortality + c.spawning_rate + landing + discarding
@@ -75,8 +83,9 @@ def fates(c: Cohorts, min_weight_g: float, calendar: int, f_month: float) -> Fat
 
 def yearly_results(c: Cohorts, min_weight_g: float, calendar: int, f_month: float) -> Array:
     """``[metric, draw]``, in the order of ``grid_kernel.METRICS``."""
-    landing, _, exposed, _ = _follow(c, min_weight_g, calendar, f_month)
-    catch, spawners = exposed * landing, exposed * c.spawning_rate
+    landing, _, exposed, after = _follow(c, min_weight_g, calendar, f_month)
+    counted = np.concatenate([c.hatchlings, after[..., :-1]], axis=-1) if c.census else exposed
+    catch, spawners = exposed * landing, counted * c.spawner_weight
     cells = (1, 2, 3)
     return np.array(
         [

@@ -34,15 +34,15 @@ def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame
 
 def _check_policies(file: str | Path) -> pd.DataFrame:
     policies = load_policies(file)
-    levers = policies.levers()
-    table = pd.DataFrame(
-        {
-            "policy": levers.names,
-            "min_weight_g": levers.min_weight_g,
-            "closed_months": [calendar_text(calendar) for calendar in levers.calendar.tolist()],
-            "f_month": levers.f_month,
-        }
-    )
+    rows = [
+        [p.name, p.min_weight_g, calendar_text(p.calendar), p.usual_f, p.rule.kind if p.rule else ""]
+        for p in policies.policy
+    ]
+    rows += [
+        [name, size_g, calendar_text(calendar), f, ""]
+        for name, size_g, calendar, f in policies.combinations()
+    ]
+    table = pd.DataFrame(rows, columns=["policy", "min_weight_g", "closed_months", "f_month", "rule"])
     table.attrs["verdict"] = (
         f"{file} is a valid policy set. Policies: {len(table):,}. The reference is {policies.reference}."
     )

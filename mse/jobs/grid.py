@@ -48,7 +48,7 @@ def grid(
         check_destination(out, force)
 
     levers, reference = policy_set.levers(), policy_set.reference_policy()
-    stocks = [Equilibrium.of(Draws.random(each, range(draws), seed)) for each in scenarios]
+    stocks = [Equilibrium.of(Draws.random(each, range(draws), seed), reference) for each in scenarios]
     stock = stocks[0]
     statistics = grid_statistics(stock, levers, reference, threads, progress)
     summary = summary_table(levers, stock.metrics, statistics)
@@ -75,7 +75,8 @@ def grid(
             labels, [compare(each, [best], reference, threads) for each in stocks]
         ),
         "landings": pd.concat(
-            [_landings(stock, p) for p in dict.fromkeys([reference, best])], ignore_index=True
+            [_landings(stock, p) for p in {reference.name: reference, best.name: best}.values()],
+            ignore_index=True,
         ),
         "assumptions": assumptions(scenarios[0]),
     }

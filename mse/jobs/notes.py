@@ -12,6 +12,11 @@ _FEW_DRAWS = 200
 
 def scenario_notes(scenario: Scenario) -> Iterator[str]:
     yield from scenario.caveats
+    if scenario.recruitment.curve is None:
+        yield (
+            "The number of animals that hatch does not depend on the spawners here, so no policy can collapse "
+            "the stock. Read a loss of spawners as a risk that the value of the catch does not show."
+        )
     if scenario.accounting == "survivors":
         yield (
             "Survivors accounting takes each month's catch from the animals that survived that month, so it "
@@ -30,10 +35,11 @@ def grid_notes(stock: Equilibrium, levers: Levers, reference: Policy, best: Poli
                 f"so relative {metric} has no interval."
             )
     yield from scenario_notes(scenario)
-    yield (
-        "The number of animals that hatch does not depend on the spawners here, so no policy can collapse "
-        "the stock. Read a loss of spawners as a risk that the value of the catch does not show."
-    )
+    if scenario.recruitment.curve:
+        yield (
+            "The grid holds recruitment at its long-run mean under the reference policy, so it does not show "
+            "what more or fewer spawners do to the next generation. `mse run` does."
+        )
     tried = levers.f_month[(levers.min_weight_g == best.min_weight_g) & (levers.calendar == best.calendar)]
     if tried.min() < tried.max() == best.f_month:
         costs = (

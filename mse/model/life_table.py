@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array, Ints
+from mse.core.arrays import Array, Flags, Ints
 from mse.model.growth import exponential_weight_g, growth_group_factors
 from mse.model.market import grade_of, stretch_prices
 from mse.model.ogives import share_mature, share_selected
@@ -20,6 +20,9 @@ class LifeTable(NamedTuple):
     weight_g: Array
     maturity: Array
     spawning_rate: Array
+    spawner_weight: (
+        Array  # what an animal adds to the count of spawners: in a month exposed, or in the census
+    )
     selectivity: Array
     grade: Ints
     value_each: Array
@@ -31,6 +34,8 @@ class LifeTable(NamedTuple):
     discard_mortality: Array
     # [month of hatching, from 0]
     season_of_month: Ints
+    counted_months: Flags  # the calendar months in which spawners are counted
+    census: bool
     survivors_accounting: bool
 
 
@@ -52,10 +57,17 @@ def life_table(draws: Draws) -> LifeTable:
     female_share = draws["stock.female_share"]
     per_sex = weight_g.shape[2] // 2
     seasons = list(scenario.stock.seasons.values())
+    spawning_rate = maturity * _cells(draws["stock.spawning_mortality"])
+    recruitment = scenario.recruitment
+    census = recruitment.spawner_count == "census"
+    spawner_weight = (maturity if census else spawning_rate) * _cells(draws["recruitment.spawner_scale"])
+    if recruitment.spawner_sex == "female":
+        spawner_weight[:, :, per_sex:] = 0
     return LifeTable(
         weight_g=weight_g,
         maturity=maturity,
-        spawning_rate=maturity * _cells(draws["stock.spawning_mortality"]),
+        spawning_rate=spawning_rate,
+        spawner_weight=spawner_weight,
         selectivity=selectivity,
         grade=grade,
         value_each=gutted_g / 1000 * price_per_kg[rows, grade],
@@ -66,6 +78,8 @@ def life_table(draws: Draws) -> LifeTable:
         season_of_month=np.array(
             [[month in s.months for s in seasons].index(True) for month in range(1, 13)]
         ),
+        counted_months=np.array([recruitment.census_month in (None, month) for month in range(1, 13)]),
+        census=census,
         survivors_accounting=scenario.accounting == "survivors",
     )
 

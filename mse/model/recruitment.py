@@ -5,6 +5,7 @@ from scipy.special import ndtri
 
 from mse.core.arrays import Array
 from mse.core.streams import mean_one_lognormal
+from mse.model.life_table import LifeTable
 from mse.spec.draws import Draws
 
 
@@ -19,3 +20,20 @@ def one_year_of_upwelling(draws: Draws) -> Array:
         return np.ones((draws.count, 12))
     normal = ndtri(np.column_stack([draws.uniforms(f"upwelling.{month}") for month in range(1, 13)]))
     return mean_one_lognormal(normal, draws["recruitment.upwelling_cv"][:, None])
+
+
+def hatch_shares(draws: Draws) -> Array:
+    """Each month's share ``[draw, month]`` of an average year's hatchlings."""
+    upwelling = draws.listed("recruitment.upwelling", 12)
+    total = upwelling.sum(axis=1, keepdims=True)
+    return np.divide(upwelling, total, out=np.zeros_like(upwelling), where=total > 0)
+
+
+def hatchlings_per_recruit(life: LifeTable, shares: Array, recruit_age_months: int) -> Array:
+    """The hatchlings that leave one animal at that age without fishing, over all months and groups."""
+    z = (
+        life.spawning_rate[..., :recruit_age_months].sum(axis=3)
+        + recruit_age_months * life.natural_mortality[:, None, None]
+    )
+    by_season = (np.exp(-z) * life.group_share[:, None, :]).sum(axis=2)
+    return 1 / np.maximum((by_season.take(life.season_of_month, axis=1) * shares).sum(axis=1), 1e-100)

@@ -256,7 +256,6 @@ class Within:
 
 
 Value = float | Uniform | Normal | Lognormal | Beta | Posterior
-Real = Annotated[Value, BeforeValidator(Within())]
 NonNegative = Annotated[Value, BeforeValidator(Within(0))]
 Positive = Annotated[Value, BeforeValidator(Within(0, above_low=True))]
 Share = Annotated[Value, BeforeValidator(Within(0, 1))]

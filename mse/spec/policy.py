@@ -1,27 +1,65 @@
 """Policies: what a manager may decide."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool, TypeAdapter, model_validator
 
 from mse.core.arrays import Array, Ints
-from mse.core.errors import suggest
+from mse.core.errors import InputError, suggest
 from mse.core.months import CALENDARS, calendar_label, calendar_of, closed_in, closures
 from mse.spec.base import Count, Format, Months, Name, NonNegativeNumber, Spec, problem
+from mse.spec.rules import AnyRule, ConstantCatch, ConstantF, EffortRule
 
 
 class Policy(Spec):
     name: Name
     min_weight_g: NonNegativeNumber = 0.0
     closed_months: Months = ()
-    f_month: NonNegativeNumber
+    f_month: NonNegativeNumber | None = None
+    rule: AnyRule | None = None
+    max_change: NonNegativeNumber | None = None
+    race: StrictBool = False
 
     @property
     def calendar(self) -> int:
         return calendar_of(self.closed_months)
+
+    @property
+    def usual_f(self) -> float | None:
+        own = self.rule.f_month if isinstance(self.rule, EffortRule) else None
+        return self.f_month if own is None else own
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it fishes at one F for ever, as the grid's policies do."""
+        return self.rule is None or isinstance(self.rule, ConstantF)
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it needs no data."""
+        return self.is_fixed or isinstance(self.rule, ConstantCatch)
+
+    @property
+    def fixed_f(self) -> float:
+        assert self.usual_f is not None
+        return self.usual_f
+
+    def as_history(self, f_month: float | None) -> "Policy":
+        """How a reference fishes the history: at the given F, or else its own, or else by its rule."""
+        f_month = self.usual_f if f_month is None else f_month
+        fixed = {} if f_month is None else {"f_month": f_month, "rule": None}
+        return self.model_copy(update=fixed | {"max_change": None})
+
+    @model_validator(mode="after")
+    def _says_how_hard_to_fish(self) -> Self:
+        if self.usual_f is None and (self.rule is None or isinstance(self.rule, EffortRule)):
+            raise problem("missing. Add the F of an open month, or a rule that sets a quota.", "f_month")
+        if self.f_month not in (None, self.usual_f):
+            raise problem("the rule gives another f_month. Keep one of the two.", "f_month")
+        return self
 
 
 def _as_list(raw: Any) -> Any:
@@ -87,7 +125,7 @@ class Levers:
 
     @classmethod
     def of(cls, policies: Iterable[Policy]) -> "Levers":
-        return cls.from_rows((p.name, p.min_weight_g, p.calendar, p.f_month) for p in policies)
+        return cls.from_rows((p.name, p.min_weight_g, p.calendar, p.fixed_f) for p in policies)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -124,10 +162,28 @@ class PolicySet(Spec):
     def reference_policy(self) -> Policy:
         return next(policy for policy in self.policy if policy.name == self.reference)
 
-    def levers(self) -> Levers:
+    def policies(self) -> list[Policy]:
         """The named policies, then each grid's combinations that are not there yet."""
-        rows = [(p.name, p.min_weight_g, p.calendar, p.f_month) for p in self.policy]
-        seen = {row[1:] for row in rows}
+        combinations = [
+            Policy(name=name, min_weight_g=weight_g, closed_months=closed_in(calendar), f_month=f_month)
+            for name, weight_g, calendar, f_month in self.combinations()
+        ]
+        return [*self.policy, *combinations]
+
+    def levers(self) -> Levers:
+        """The same as columns, for a set without rules."""
+        for policy in self.policy:
+            if not policy.is_fixed:
+                raise InputError(
+                    f"{self.source}: policy.{policy.name}.rule: the grid takes a constant F only. "
+                    "Test rules with `mse run`."
+                )
+        named = [(p.name, p.min_weight_g, p.calendar, p.fixed_f) for p in self.policy]
+        return Levers.from_rows([*named, *self.combinations()])
+
+    def combinations(self) -> Iterator[tuple[str, float, int, float]]:
+        """The name, size, calendar and F of each new policy that the grids add."""
+        seen = {(p.min_weight_g, p.calendar, p.usual_f) for p in self.policy if p.is_fixed}
         taken = {policy.name for policy in self.policy}
         for grid in self.grid:
             labels = {calendar: calendar_label(calendar) for calendar in grid.calendars()}
@@ -137,8 +193,7 @@ class PolicySet(Spec):
                         if (key := (weight_g, calendar, f_month)) not in seen:
                             seen.add(key)
                             name = policy_name(weight_g, label, f_month)
-                            rows.append((f"{name} (grid)" if name in taken else name, *key))
-        return Levers.from_rows(rows)
+                            yield (f"{name} (grid)" if name in taken else name, *key)
 
     @model_validator(mode="after")
     def _names_are_usable(self) -> Self:

@@ -1,14 +1,15 @@
 """A scenario: what we believe about a stock and its market, and where each belief comes from."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from mse.core.errors import suggest
-from mse.spec.base import Format, Name, Spec, problem
+from mse.spec.base import Count, Format, Name, NonNegativeNumber, Spec, problem
 from mse.spec.distributions import Distribution, Positive, Posterior, Share
 from mse.spec.keys import covers, leaves
+from mse.spec.loop import Implementation, Management, Observation
 from mse.spec.market import Costs, Market
 from mse.spec.recruitment import Recruitment
 from mse.spec.stock import Stock
@@ -50,6 +51,11 @@ class Scenario(Spec):
     market: Market
     gear: Gear | None = None
     costs: Costs | None = None
+    history_years: Annotated[Count, Field(le=1000)] = 20
+    history_f_month: NonNegativeNumber | None = None
+    management: Management = Management()
+    observation: Observation = Observation()
+    implementation: Implementation = Implementation()
     origins: dict[str, Origin] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     _source: str = PrivateAttr(default="the scenario")
@@ -74,6 +80,13 @@ class Scenario(Spec):
         if not matches:
             return None
         return self.origins[max(matches, key=lambda pattern: (pattern.count("."), -pattern.count("*")))]
+
+    @model_validator(mode="after")
+    def _recruits_are_alive(self) -> Self:
+        curve = self.recruitment.curve
+        if curve and curve.recruit_age_months >= self.stock.lifespan_months:
+            raise problem("must be below stock.lifespan_months.", "recruitment.curve.recruit_age_months")
+        return self
 
     @model_validator(mode="after")
     def _origins_name_values(self) -> Self:

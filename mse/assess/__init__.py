@@ -1,0 +1,1 @@
+"""Estimators: data in, estimates out. They know nothing of the simulator."""

@@ -1,0 +1,116 @@
+"""From the truth to what managers see: late, noisy and biased, unless information is perfect."""
+
+import numpy as np
+
+from mse.core.arrays import Array, Flags
+from mse.core.months import closed_in
+from mse.engine.loop_kernel import AVAILABLE, BIOMASS_AFTER_T, F_MONTH, YIELD_T
+from mse.engine.world import World
+from mse.rules.interface import Observations
+from mse.spec.policy import Policy
+
+_MONTHLY = ("catch_t", "catch_n", "effort", "mean_weight_g", "index")
+
+
+def biomass_month(world: World) -> int:
+    """The month of the yearly estimate of biomass: the survey's, or as stated, or when the season opens."""
+    scenario = world.scenario
+    if scenario.observation.survey:
+        return scenario.observation.survey.month
+    months = [int(month) + 1 for month in world.timeline.calendar_months]
+    opening = next((month for month in months if month not in closed_in(world.reference.calendar)), months[0])
+    return scenario.management.biomass_month or opening
+
+
+class Observer:
+    """Copies each month out of the record once it is reported, so that a rule holds nothing else."""
+
+    def __init__(self, world: World, policy: Policy, sees: str) -> None:
+        self._world, self._policy, self._sees = world, policy, sees
+        self._origin = 12 * world.timeline.settling_years
+        months = 0 if sees == "nothing" else 12 * world.timeline.all_years - self._origin
+        self._monthly = {name: np.zeros((world.draws.count, months)) for name in _MONTHLY}
+        self._biomass_t = np.zeros((world.draws.count, months // 12))
+        self._biomass_at = world.timeline.place_of(biomass_month(world)) + 12 * np.arange(months // 12)
+        self._reported = self._estimates = 0
+        self._perfect = sees == "truth"
+        self._catchability = world.draws["observation.catchability"][:, None]
+        self._power = 1.0 if self._perfect else world.draws["observation.index_power"][:, None]
+
+    def at(self, now: int) -> Observations:
+        """What is known at the start of that month of the run."""
+        world, elapsed = self._world, now - self._origin
+        if self._sees != "nothing":
+            self._report(max(0, elapsed - (0 if self._perfect else world.scenario.observation.lag_months)))
+            self._estimate_biomass(elapsed)
+        return Observations(
+            year=now // 12 - world.timeline.past_years + 1,
+            now=elapsed,
+            first_month=world.timeline.first_month,
+            history_f_month=world.reference.as_history(world.scenario.history_f_month).usual_f,
+            biomass_t=_read_only(self._biomass_t[:, : self._estimates]),
+            biomass_at=self._biomass_at[: self._estimates].copy(),
+            **{name: _read_only(series[:, : self._reported]) for name, series in self._monthly.items()},
+        )
+
+    def _report(self, until: int) -> None:
+        new = slice(self._reported, until)
+        span = slice(self._origin + new.start, self._origin + new.stop)
+        catch = self._world.record.catch[span].transpose(3, 1, 0, 2)
+        # Fishing in a closed month is illegal, and so goes unreported.
+        f_month = catch[F_MONTH] * (self._perfect | self._open(span))[None, :, None]
+        f_total, catch_n = f_month.sum(axis=2), (f_month * catch[AVAILABLE]).sum(axis=2)
+        catch_t = (catch[YIELD_T] * (f_month > 0)).sum(axis=2)
+
+        def error(name: str) -> Array | float:
+            return 1.0 if self._perfect else self._world.future.errors(f"observation.{name}_cv", 12)[:, span]
+
+        index = self._catchability * _ratio(catch_n, f_total, np.nan) ** self._power
+        seen_t, seen_g = (
+            catch_t * error("catch"),
+            1e6 * _ratio(catch_t, catch_n, np.nan) * error("mean_weight"),
+        )
+        self._monthly["catch_t"][:, new] = seen_t
+        self._monthly["mean_weight_g"][:, new] = seen_g
+        self._monthly["catch_n"][:, new] = _ratio(1e6 * seen_t, seen_g, 0.0)
+        self._monthly["index"][:, new] = index * error("index")
+        effort = np.where(catch_n > 0, _ratio(catch_n, index, 0.0), f_total / self._catchability)
+        self._monthly["effort"][:, new] = effort * error("effort")
+        self._reported = until
+
+    def _open(self, span: slice) -> Flags:
+        timeline, months = self._world.timeline, np.arange(span.start, span.stop)
+        calendar = np.where(
+            months < 12 * timeline.past_years, self._world.reference.calendar, self._policy.calendar
+        )
+        return calendar >> timeline.calendar_months[months % 12] & 1 == 0
+
+    def _estimate_biomass(self, elapsed: int) -> None:
+        world = self._world
+        direct = self._perfect or world.scenario.observation.survey is not None
+        known = int(
+            np.searchsorted(self._biomass_at, elapsed if direct else self._reported - 1, side="right")
+        )
+        if known == self._estimates:
+            return
+        new = slice(self._estimates, known)
+        at = self._biomass_at[new]
+        if direct:
+            biomass_t = world.record.stock[self._origin + at - 1, :, BIOMASS_AFTER_T].T
+            if not self._perfect:
+                errors = world.future.errors("observation.survey.cv")[:, (self._origin + at) // 12]
+                biomass_t = biomass_t * errors * world.draws["observation.survey.catchability"][:, None]
+        else:
+            numbers = (self._monthly["index"][:, at] / self._catchability) ** (1 / self._power)
+            biomass_t = np.where(numbers == 0, 0.0, numbers * self._monthly["mean_weight_g"][:, at] * 1e-6)
+        self._biomass_t[:, new] = biomass_t
+        self._estimates = known
+
+
+def _ratio(top: Array, bottom: Array, otherwise: float) -> Array:
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)
+
+
+def _read_only(view: Array) -> Array:
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,125 @@
+"""A block of replicates laid out for the loop's kernel: all that is true before any policy acts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.core.arrays import Array
+from mse.core.errors import InputError
+from mse.engine.future import Future
+from mse.engine.loop_kernel import Cells, Record, Renewal, State
+from mse.engine.timeline import Timeline
+from mse.model.life_table import LifeTable, life_table
+from mse.model.recruitment import hatch_shares, hatchlings_per_recruit, mean_hatchlings
+from mse.model.stock_recruit import curve_parameters, recruits, spawners_at_peak
+from mse.spec.draws import Draws
+from mse.spec.policy import Policy
+from mse.spec.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class World:
+    future: Future
+    reference: Policy
+    life: LifeTable
+    cells: Cells
+    renewal: Renewal
+    first_hatchlings: Array
+    record: Record
+    """Each policy in turn writes its years over the last one's, after a history that they share."""
+
+    @classmethod
+    def of(cls, draws: Draws, reference: Policy, years: int, rows: range, seed: int | None) -> "World":
+        """``rows`` are the replicates' numbers. With no ``seed`` there is no noise."""
+        future = Future(draws, Timeline.of(draws.scenario, years), rows, seed)
+        life = life_table(draws)
+        months = 12 * future.timeline.all_years
+        record = Record(np.empty((months, draws.count, 4)), np.empty((months, draws.count, 1, 5)))
+        return cls(
+            future, reference, life, _cells(life, draws.scenario, reference), *_renewal(future, life), record
+        )
+
+    @property
+    def draws(self) -> Draws:
+        return self.future.draws
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.draws.scenario
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.future.timeline
+
+    def empty_sea(self) -> State:
+        return State(
+            np.zeros_like(self.cells.weight_t), self.first_hatchlings.copy(), np.zeros(self.draws.count)
+        )
+
+
+def flat(table: Array) -> Array:
+    """A life table as ``[replicate, cell]``."""
+    return np.ascontiguousarray(table).reshape(len(table), -1)
+
+
+def _cells(life: LifeTable, scenario: Scenario, reference: Policy) -> Cells:
+    # The size that counts as legal stays the reference's, so that a new minimum size does not break the series.
+    survey = scenario.observation.survey
+    from_g = survey.min_weight_g if survey and survey.min_weight_g is not None else reference.min_weight_g
+    surveyed_g = life.weight_g * (life.weight_g >= from_g)
+    surveyed_g[..., 0] = 0
+    return Cells(
+        natural_rate=flat(life.spawning_rate) + life.natural_mortality[:, None],
+        weight_t=flat(life.weight_g) * 1e-6,
+        spawner_weight=flat(life.spawner_weight),
+        surveyed_t=flat(surveyed_g) * 1e-6,
+        group_share=life.group_share,
+        season_of_month=life.season_of_month,
+        counted_months=life.counted_months,
+        ages=life.weight_g.shape[-1],
+        census=life.census,
+        survivors_accounting=life.survivors_accounting,
+    )
+
+
+def _renewal(future: Future, life: LifeTable) -> tuple[Renewal, Array]:
+    """How the stock renews itself, and the hatchlings of its first years."""
+    draws, timeline = future.draws, future.timeline
+    recruitment, shares = draws.scenario.recruitment, hatch_shares(draws)
+    monthly = np.tile(shares[:, timeline.calendar_months], timeline.all_years) * future.hatching()
+    renewal = Renewal(
+        curve=-1,
+        parameters=np.ones((draws.count, 3)),
+        unit=1.0,
+        hatchlings_per_recruit=np.ones(draws.count),
+        share=np.ascontiguousarray(monthly.T),
+        first_month=timeline.first_month - 1,
+        year_end_month=recruitment.year_end_month - 1,
+        curve_from=draws.scenario.stock.lifespan_months + 10,
+    )
+    if recruitment.curve is None:
+        return renewal, mean_hatchlings(draws).sum(axis=1)
+
+    _require_spawners(draws.scenario, life, shares)
+    curve, slope, scale, gamma = curve_parameters(draws)
+    per_recruit = hatchlings_per_recruit(life, shares, recruitment.curve.recruit_age_months)
+    # A stable cycle, where there is one, always draws in the top of the curve, so the run starts there.
+    peak = np.minimum(spawners_at_peak(curve, slope, scale, gamma), 3 * np.maximum(scale, scale / slope))
+    renewal = renewal._replace(
+        curve=curve,
+        parameters=np.column_stack([slope, scale, gamma]),
+        unit=recruitment.curve.unit,
+        hatchlings_per_recruit=per_recruit,
+    )
+    return renewal, recruits(curve, peak, slope, scale, gamma) * renewal.unit * per_recruit
+
+
+def _require_spawners(scenario: Scenario, life: LifeTable, shares: Array) -> None:
+    month = (np.arange(12)[:, None] + np.arange(life.weight_g.shape[-1])) % 12
+    by_age = (life.spawner_weight * life.group_share[:, None, :, None]).sum(axis=2)[:, life.season_of_month]
+    if not (by_age * life.counted_months[month] * shares[:, :, None]).any():
+        raise InputError(
+            f"{scenario.source}: recruitment.curve: this stock has no spawners, so a curve cannot renew it. "
+            'Give it a spawning_mortality above 0, or set spawner_count = "census" with a census_month in '
+            "which mature animals are alive."
+        )

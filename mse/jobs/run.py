@@ -1,0 +1,123 @@
+"""``mse run``: what does a rule do over decades, on late and noisy data?"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from mse.analysis import run_metrics
+from mse.analysis.assumptions import assumptions
+from mse.core import defaults
+from mse.core.errors import InputError, require_count
+from mse.core.threads import Progress, no_progress, thread_count
+from mse.engine.loop import simulate
+from mse.jobs.run_notes import run_notes
+from mse.results.folder import check_destination, save_result
+from mse.results.result import Result, assemble, new_record
+from mse.spec.load import PoliciesLike, ScenarioLike, Settings, document_of, load_scenario, policies_for
+from mse.spec.policy import Policy, PolicySet
+from mse.spec.scenario import Scenario
+
+
+def run(
+    scenario: ScenarioLike,
+    policies: PoliciesLike | None = None,
+    *,
+    replicates: int = defaults.REPLICATES,
+    years: int = defaults.YEARS,
+    deterministic: bool = False,
+    seed: int = defaults.SEED,
+    settings: Settings | None = None,
+    threads: int | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+    progress: Progress = no_progress,
+) -> Result:
+    """Test policies in the closed loop, all on the same futures.
+
+    ``deterministic`` runs one replicate with every value at its point and no noise.
+    With ``out``, the result is saved there too.
+    """
+    require_count("replicates", replicates)
+    require_count("years", years)
+    require_count("seed", seed, least=0)
+    threads = thread_count(threads)
+    scenario = load_scenario(scenario, settings)
+    policy_set = policies_for(scenario, policies, "run")
+    listed, reference = policy_set.policies(), policy_set.reference_policy()
+    check_runnable(scenario, policy_set, listed)
+    if out is not None:
+        check_destination(out, force)
+
+    replicates = 1 if deterministic else int(replicates)
+    unfished, yearly = simulate(
+        scenario,
+        listed,
+        reference,
+        replicates=replicates,
+        years=years,
+        seed=None if deterministic else seed,
+        threads=threads,
+        progress=progress,
+    )
+    outcomes = {policy.name: each for policy, each in zip(listed, yearly, strict=True)}
+    unfished_spawners, management = unfished["spawners"].mean(axis=1), scenario.management
+    metrics = {
+        name: run_metrics.per_replicate(each, unfished_spawners, management)
+        for name, each in outcomes.items()
+    }
+
+    objective = "profit" if "profit" in unfished else "value"
+    ranked = sorted(metrics, key=lambda name: -metrics[name][objective].mean())
+    safe = [name for name in ranked if metrics[name]["risk3"].mean() <= management.max_risk]
+    tables = {
+        "differences": run_metrics.differences_table(metrics, reference.name),
+        "fans": run_metrics.fan_table(outcomes, unfished_spawners),
+        "trajectories": run_metrics.trajectories_table(outcomes, unfished_spawners),
+        "assumptions": assumptions(scenario),
+    }
+    inputs = {
+        "scenario": document_of(scenario),
+        "policies": document_of(policy_set),
+        "replicates": replicates,
+        "years": int(years),
+        "deterministic": deterministic,
+    }
+    facts = {
+        "reference": reference.name,
+        "best": safe[0] if safe else None,
+        "objective": objective,
+        "management": management.model_dump(),
+    }
+    notes = run_notes(scenario, listed, metrics, safe or ranked, objective, unfished_spawners)
+    record = new_record("run", int(seed), inputs, facts)
+    result = assemble(run_metrics.summary_table(metrics), tables, notes, record)
+    if out is not None:
+        save_result(result, out, force=force)
+    return result
+
+
+def check_runnable(scenario: Scenario, policy_set: PolicySet, policies: Sequence[Policy]) -> None:
+    """Refuse policies that this scenario cannot support."""
+    reference = policy_set.reference_policy()
+    if not reference.as_history(scenario.history_f_month).is_constant:
+        raise InputError(
+            f"{policy_set.source}: policy.{reference.name}: the history is fished under the reference, but its "
+            "rule needs data from that history. Give it an f_month for those years, or set history_f_month."
+        )
+    for policy in policies:
+        where = f"{policy_set.source}: policy.{policy.name}.rule"
+        if scenario.accounting == "survivors" and not policy.is_fixed:
+            raise InputError(
+                f"{where}: {scenario.source} uses survivors accounting, in which catch can fall as F rises, so it "
+                "runs with constant F only. Add --set accounting=baranov."
+            )
+        if policy.rule and policy.rule.needs_survey and scenario.observation.survey is None:
+            raise InputError(
+                f"{where}: it needs a survey, and {scenario.source} has none. "
+                "Add an [observation.survey] with its month and cv."
+            )
+        years_of_data = scenario.history_years - -(-scenario.observation.lag_months // 12)
+        if policy.rule and policy.rule.needs_years > max(years_of_data, 0):
+            raise InputError(
+                f"{where}: it needs {policy.rule.needs_years} years of data to start, and {scenario.source} "
+                f"reports {max(years_of_data, 0)}. Raise history_years."
+            )

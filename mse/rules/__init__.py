@@ -1,0 +1,1 @@
+"""Harvest rules: observations in, advice out."""
