@@ -42,3 +42,14 @@ def finish(chart: Chart, height: int = 340) -> Chart:
     }
     autosize = {"type": "fit-x", "contains": "padding"}
     return chart.properties(width="container", height=height, autosize=autosize, config=config)
+
+
+def stack(panels: Sequence[Chart]) -> alt.VConcatChart:
+    """Panels one above another, each with its own legend. Unlike facets, they fill the width given."""
+    looks = finish(alt.Chart())
+    return alt.VConcatChart(
+        vconcat=[panel.properties(width="container") for panel in panels],
+        resolve={"scale": {"color": "independent"}},
+        autosize=looks.autosize,
+        config=looks.config,
+    )

@@ -38,6 +38,11 @@ def percent(share: float) -> str:
     return f"{points:.1f}%" if 0.05 <= points < 9.95 else f"{points:,.0f}%"
 
 
+def set_percent(share: float) -> str:
+    """A share that someone chose, such as a limit, unrounded: ``5%``, ``12.5%``."""
+    return f"{100 * share:g}%"
+
+
 def change(ratio: float) -> str:
     """A ratio to the reference as a signed change: 1.25 is ``+25%``."""
     if not math.isfinite(ratio):
