@@ -9,7 +9,7 @@ from mse.engine.implement import QUOTA_CEILING_F
 
 
 def plain_loop(world, start, policy, pattern=None):
-    """Yearly yield, value and spawners as ``[metric, replicate, year]``. ``pattern`` is ``[replicate, month of year]``."""
+    """Yearly yield, value and spawners as ``[metric, replicate, year]``. ``pattern`` spreads a quota."""
     life, timeline = world.life, world.timeline
     count, _, _, ages = life.weight_g.shape
 
@@ -25,7 +25,7 @@ def plain_loop(world, start, policy, pattern=None):
     tables = natural, killed, landed * life.weight_g / 1e6, landed * life.value_each, life.spawner_weight
     tables = list(zip(*map(by_month, tables), strict=True))
 
-    numbers = by_month(start.numbers.reshape(life.weight_g.shape))[timeline.first_month - 1].copy()
+    numbers = by_month(start.numbers.T.reshape(life.weight_g.shape))[timeline.first_month - 1].copy()
     out = np.zeros((3, count, timeline.years))
     for year in range(timeline.years):
         left_t = np.full(count, policy.rule.catch_t) if policy.rule else None
@@ -38,8 +38,8 @@ def plain_loop(world, start, policy, pattern=None):
             elif left_t is None:
                 f = np.full(count, policy.f_month)
             else:
-                to_come = pattern[:, step:].sum(axis=1)
-                share = np.divide(pattern[:, step], to_come, out=np.ones(count), where=to_come > 0)
+                to_come = pattern[step:].sum(axis=0)
+                share = np.divide(pattern[step], to_come, out=np.ones(count), where=to_come > 0)
                 f = _solve(np.maximum(left_t, 0) * share, numbers * landed_t, natural, killed)
             z = natural + f[:, None, None] * killed
             dying = -np.expm1(-z)
@@ -56,6 +56,7 @@ def plain_loop(world, start, policy, pattern=None):
 
 def _solve(target_t, reach_t, natural, killed):
     """Newton's method from below, which is safe since catch is concave in F."""
+    target_t = target_t * reach_t.any(axis=(1, 2))
     f = np.minimum(target_t / np.maximum(reach_t.sum(axis=(1, 2)), 1e-100), QUOTA_CEILING_F)
     for _ in range(100):
         fishing = f[:, None, None] * killed

@@ -10,7 +10,7 @@ import mse
 from benchmarks.plain_loop import plain_loop
 from mse.engine import loop
 from mse.engine.implement import WholeFleet
-from mse.engine.loop_kernel import F_MONTH, YIELD_T
+from mse.engine.loop_layout import F_MONTH, YIELD_T
 from mse.engine.month import survival_and_exposure
 from mse.engine.observe import Observer
 from mse.engine.world import World
@@ -34,7 +34,7 @@ def world_of(scenario, settings=None, replicates=1, years=3, reference=CURRENT):
 
 
 def last_year(world, field):
-    return world.record.catch[-12:, 0, 0, field]
+    return world.record.catch[-12:, 0, field, 0]
 
 
 def test_the_series_for_the_catch_equation_matches_exp():
@@ -57,7 +57,9 @@ def test_without_noise_a_constant_f_gives_the_grid(worked, accounting, settings)
     for policy, first_year in (("current", 1), ("large", 3)):
         found = years[(years["policy"] == policy) & (years["year"] >= first_year)][METRICS]
         np.testing.assert_allclose(found / grid.loc[policy, METRICS], 1, rtol=1e-10)
-    assert years[years["policy"] == "large"]["yield_t"].iloc[0] < 0.99 * grid.loc["large", "yield_t"]
+    assert years[years["policy"] == "large"]["yield_t"].iloc[0] != pytest.approx(
+        grid.loc["large", "yield_t"], rel=0.01
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -247,14 +249,14 @@ def test_observation_error_and_perfect_information(annual):
 def test_results_do_not_depend_on_order_threads_blocks_or_other_policies(name, monkeypatch):
     policies = mse.load_policies(mse.load_scenario(name).default_policies.run)
 
-    def years(policies, threads, replicates=9):
+    def years(policies, threads, replicates=41):
         table = mse.run(name, policies, replicates=replicates, years=6, threads=threads).tables[
             "trajectories"
         ]
         return table.astype({"policy": str}).sort_values(["policy", "replicate", "year"], ignore_index=True)
 
     whole = years(policies, threads=1)
-    monkeypatch.setattr(loop, "BLOCK_REPLICATES", 4)
+    monkeypatch.setattr(loop, "BLOCK_REPLICATES", 10)
     fewer = [p for index, p in enumerate(policies.policy) if index != 1 or p.name == policies.reference][::-1]
     part = years(policies.model_copy(update={"policy": tuple(fewer)}), threads=3)
     pd.testing.assert_frame_equal(

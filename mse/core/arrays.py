@@ -8,3 +8,11 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+
+def sum_in_order(values: Array) -> Array:
+    """The sum along the first axis. ``ndarray.sum`` would round differently for a block of one replicate."""
+    total = values[0].copy()
+    for row in values[1:]:
+        total += row
+    return total

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from mse.core.arrays import Array
+from mse.core.arrays import Array, sum_in_order
 from mse.core.threads import Progress, in_parallel, no_progress, slices
-from mse.engine import loop_kernel as field
+from mse.engine import loop_layout as field
 from mse.engine.implement import Fleet, WholeFleet
-from mse.engine.loop_kernel import State
+from mse.engine.loop_layout import State
 from mse.engine.observe import Observer, biomass_month
 from mse.engine.world import World
 from mse.rules.build import build_rule
@@ -60,19 +60,20 @@ def project(world: World, start: State, policy: Policy, make_fleet: FleetMaker =
 def _totals(world: World) -> Yearly:
     timeline, first = world.timeline, 12 * world.timeline.past_years
     stock, catch = (
-        part[first:].reshape(timeline.years, 12, *part.shape[1:]).sum(axis=1) for part in world.record
+        sum_in_order(part[first:].reshape(timeline.years, 12, *part.shape[1:]).swapaxes(0, 1))
+        for part in world.record
     )
-    catch = catch.sum(axis=2)
+    catch = sum_in_order(catch.swapaxes(0, 1))
     before_survey = first - 1 + timeline.place_of(biomass_month(world))
     totals = {
-        "yield_t": catch[..., field.YIELD_T],
-        "value": catch[..., field.VALUE],
-        "spawners": stock[..., field.SPAWNERS],
-        "spawner_biomass_t": stock[..., field.SPAWNER_BIOMASS_T],
-        "hatchlings": stock[..., field.HATCHED],
-        "biomass_t": world.record.stock[before_survey::12, :, field.BIOMASS_AFTER_T][: timeline.years],
-        "f_year": catch[..., field.F_MONTH],
-        "undersized_t": catch[..., field.UNDERSIZED_T],
+        "yield_t": catch[:, field.YIELD_T],
+        "value": catch[:, field.VALUE],
+        "spawners": stock[:, field.SPAWNERS],
+        "spawner_biomass_t": stock[:, field.SPAWNER_BIOMASS_T],
+        "hatchlings": stock[:, field.HATCHED],
+        "biomass_t": world.record.stock[before_survey::12, field.BIOMASS_AFTER_T][: timeline.years],
+        "f_year": catch[:, field.F_MONTH],
+        "undersized_t": catch[:, field.UNDERSIZED_T],
     }
     if world.scenario.costs:
         variable = world.draws["costs.per_f_month"] * totals["f_year"]

@@ -4,7 +4,7 @@ import numpy as np
 
 from mse.core.arrays import Array, Flags
 from mse.core.months import closed_in
-from mse.engine.loop_kernel import AVAILABLE, BIOMASS_AFTER_T, F_MONTH, YIELD_T
+from mse.engine.loop_layout import AVAILABLE, BIOMASS_AFTER_T, F_MONTH, YIELD_T
 from mse.engine.world import World
 from mse.rules.interface import Observations
 from mse.spec.policy import Policy
@@ -33,6 +33,7 @@ class Observer:
         self._biomass_t = np.zeros((world.draws.count, months // 12))
         self._biomass_at = world.timeline.place_of(biomass_month(world)) + 12 * np.arange(months // 12)
         self._reported = self._estimates = 0
+        self._history_f = world.reference.as_history(world.scenario.history_f_month).usual_f
         self._perfect = sees == "truth"
         self._catchability = world.draws["observation.catchability"][:, None]
         self._power = 1.0 if self._perfect else world.draws["observation.index_power"][:, None]
@@ -47,7 +48,7 @@ class Observer:
             year=now // 12 - world.timeline.past_years + 1,
             now=elapsed,
             first_month=world.timeline.first_month,
-            history_f_month=world.reference.as_history(world.scenario.history_f_month).usual_f,
+            history_f_month=self._history_f,
             biomass_t=_read_only(self._biomass_t[:, : self._estimates]),
             biomass_at=self._biomass_at[: self._estimates].copy(),
             **{name: _read_only(series[:, : self._reported]) for name, series in self._monthly.items()},
@@ -56,7 +57,7 @@ class Observer:
     def _report(self, until: int) -> None:
         new = slice(self._reported, until)
         span = slice(self._origin + new.start, self._origin + new.stop)
-        catch = self._world.record.catch[span].transpose(3, 1, 0, 2)
+        catch = self._world.record.catch[span].transpose(2, 3, 0, 1)
         # Fishing in a closed month is illegal, and so goes unreported.
         f_month = catch[F_MONTH] * (self._perfect | self._open(span))[None, :, None]
         f_total, catch_n = f_month.sum(axis=2), (f_month * catch[AVAILABLE]).sum(axis=2)
@@ -96,7 +97,7 @@ class Observer:
         new = slice(self._estimates, known)
         at = self._biomass_at[new]
         if direct:
-            biomass_t = world.record.stock[self._origin + at - 1, :, BIOMASS_AFTER_T].T
+            biomass_t = world.record.stock[self._origin + at - 1, BIOMASS_AFTER_T].T
             if not self._perfect:
                 errors = world.future.errors("observation.survey.cv")[:, (self._origin + at) // 12]
                 biomass_t = biomass_t * errors * world.draws["observation.survey.catchability"][:, None]

@@ -7,7 +7,8 @@ import numpy as np
 from mse.core.arrays import Array
 from mse.core.errors import InputError
 from mse.engine.future import Future
-from mse.engine.loop_kernel import Cells, Record, Renewal, State
+from mse.engine.loop_layout import Cells, Record, Renewal, State
+from mse.engine.loop_rates import unfished_shares
 from mse.engine.timeline import Timeline
 from mse.model.life_table import LifeTable, life_table
 from mse.model.recruitment import hatch_shares, hatchlings_per_recruit, mean_hatchlings
@@ -34,10 +35,8 @@ class World:
         future = Future(draws, Timeline.of(draws.scenario, years), rows, seed)
         life = life_table(draws)
         months = 12 * future.timeline.all_years
-        record = Record(np.empty((months, draws.count, 4)), np.empty((months, draws.count, 1, 5)))
-        return cls(
-            future, reference, life, _cells(life, draws.scenario, reference), *_renewal(future, life), record
-        )
+        record = Record(np.empty((months, 4, draws.count)), np.empty((months, 1, 5, draws.count)))
+        return cls(future, reference, life, _cells(life, draws, reference), *_renewal(future, life), record)
 
     @property
     def draws(self) -> Draws:
@@ -58,23 +57,28 @@ class World:
 
 
 def flat(table: Array) -> Array:
-    """A life table as ``[replicate, cell]``."""
-    return np.ascontiguousarray(table).reshape(len(table), -1)
+    """A life table as ``[cell, replicate]``."""
+    return table.reshape(len(table), -1).T.copy()
 
 
-def _cells(life: LifeTable, scenario: Scenario, reference: Policy) -> Cells:
+def _cells(life: LifeTable, draws: Draws, reference: Policy) -> Cells:
     # The size that counts as legal stays the reference's, so that a new minimum size does not break the series.
-    survey = scenario.observation.survey
+    survey = draws.scenario.observation.survey
     from_g = survey.min_weight_g if survey and survey.min_weight_g is not None else reference.min_weight_g
-    surveyed_g = life.weight_g * (life.weight_g >= from_g)
-    surveyed_g[..., 0] = 0
+    weight_g, spawner_weight = flat(life.weight_g), flat(life.spawner_weight)
+    natural_rate = flat(life.spawning_rate) + life.natural_mortality
+    season, _, age = (axis.ravel() for axis in np.indices(life.weight_g.shape[1:]))
+    hatched = (np.arange(12)[:, None] - age) % 12
     return Cells(
-        natural_rate=flat(life.spawning_rate) + life.natural_mortality[:, None],
-        weight_t=flat(life.weight_g) * 1e-6,
-        spawner_weight=flat(life.spawner_weight),
-        surveyed_t=flat(surveyed_g) * 1e-6,
-        group_share=life.group_share,
-        season_of_month=life.season_of_month,
+        natural_rate=natural_rate,
+        unfished=unfished_shares(natural_rate, life.survivors_accounting),
+        weight_t=weight_g * 1e-6,
+        spawner_weight=spawner_weight,
+        surveyed_t=weight_g * (weight_g >= from_g) * 1e-6,
+        group_share=flat(life.group_share),
+        alive=(life.season_of_month[hatched] == season) & hatch_shares(draws).any(axis=0)[hatched],
+        spawns=np.asarray(spawner_weight.any(axis=1)),
+        surveyed=np.asarray((weight_g >= from_g).any(axis=1)),
         counted_months=life.counted_months,
         ages=life.weight_g.shape[-1],
         census=life.census,
@@ -89,7 +93,7 @@ def _renewal(future: Future, life: LifeTable) -> tuple[Renewal, Array]:
     monthly = np.tile(shares[:, timeline.calendar_months], timeline.all_years) * future.hatching()
     renewal = Renewal(
         curve=-1,
-        parameters=np.ones((draws.count, 3)),
+        parameters=np.ones((3, draws.count)),
         unit=1.0,
         hatchlings_per_recruit=np.ones(draws.count),
         share=np.ascontiguousarray(monthly.T),
@@ -107,7 +111,7 @@ def _renewal(future: Future, life: LifeTable) -> tuple[Renewal, Array]:
     peak = np.minimum(spawners_at_peak(curve, slope, scale, gamma), 3 * np.maximum(scale, scale / slope))
     renewal = renewal._replace(
         curve=curve,
-        parameters=np.column_stack([slope, scale, gamma]),
+        parameters=np.array([slope, scale, gamma]),
         unit=recruitment.curve.unit,
         hatchlings_per_recruit=per_recruit,
     )
