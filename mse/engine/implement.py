@@ -134,7 +134,7 @@ class WholeFleet:
         closed_f: Array | float = 0.0
         if year > 0 and self._closed_season_share.any():
             last_year = self._f_taken(year - 1) * ~self._closed_by_policy
-            usual_f = sum_in_order(last_year) / max(np.count_nonzero(~self._closed_by_policy), 1)
+            usual_f = sum_in_order(last_year) / max(12 - len(self._policy.closed_months), 1)
             closed_f = self._closed_season_share * usual_f
         ceiling = QUOTA_CEILING_F if self._ceiling is None else self._ceiling
         self._controls.f_month[step:, 0] = np.where(closed, closed_f, ceiling)
