@@ -9,6 +9,7 @@ from mse.core.errors import InputError
 from mse.core.months import calendar_text
 from mse.core.paths import shipped
 from mse.spec.load import Settings, load_policies, load_scenario, policies_for
+from mse.spec.rules import PythonRule
 from mse.spec.toml_file import locate, read_toml
 
 _KINDS = {"scenarios": "scenario", "policies": "policy set"}
@@ -60,9 +61,34 @@ def list_shipped() -> pd.DataFrame:
 
 
 def new(path: str | Path, template: str | Path) -> Path:
-    """Write an editable, commented copy of a scenario or policy set. It never replaces a file."""
-    text = locate(template, *_KINDS).read_bytes()
-    path = Path(path)
+    """Write an editable, commented copy of a scenario or policy set. It never replaces a file.
+
+    The files of a set's python rules are copied beside it.
+    """
+    original, path = locate(template, *_KINDS), Path(path)
+    missing = {}
+    for name in _rule_files(original):
+        copy, code = path.parent / name, (original.parent / name).read_bytes()
+        if not copy.exists():
+            missing[copy] = code
+        elif not copy.is_file() or copy.read_bytes() != code:
+            raise InputError(
+                f"{copy}: already exists, and is not the rule to be copied. Name another folder."
+            )
+    for file, text in {path: original.read_bytes(), **missing}.items():
+        _write_new(file, text)
+    return path
+
+
+def _rule_files(path: Path) -> set[str]:
+    document = read_toml(path, str(path))
+    if "policy" not in document:
+        return set()
+    rules = zip(load_policies(path).policy, document["policy"], strict=True)
+    return {p.rule.file for p, raw in rules if isinstance(p.rule, PythonRule) and "code" not in raw["rule"]}
+
+
+def _write_new(path: Path, text: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("xb") as file:
@@ -71,4 +97,3 @@ def new(path: str | Path, template: str | Path) -> Path:
         raise InputError(f"{path}: already exists. Name a new file.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}. Name another place.") from None
-    return path

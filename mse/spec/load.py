@@ -8,11 +8,13 @@ from typing import Any
 from mse.core.errors import InputError
 from mse.spec.base import Spec
 from mse.spec.keys import covers, set_key
-from mse.spec.policy import PolicySet
+from mse.spec.policy import Policy, PolicySet
+from mse.spec.rules import PythonRule
 from mse.spec.scenario import ABOUT_THE_FILE, Scenario
 from mse.spec.toml_file import locate, read_toml
 from mse.spec.validate import validate
 from mse.tables.read import read_table
+from mse.tables.text import read_text
 
 ScenarioLike = Scenario | Mapping[str, Any] | str | Path
 PoliciesLike = PolicySet | Mapping[str, Any] | str | Path
@@ -38,11 +40,15 @@ def load_scenario(scenario: ScenarioLike, settings: Settings | None = None) -> S
 
 
 def load_policies(policies: PoliciesLike) -> PolicySet:
-    """Load a policy set from a shipped name, a path, or a mapping laid out like the file."""
+    """Load a policy set from a shipped name, a path, or a mapping laid out like the file.
+
+    A python rule's file is read, never run. A mapping never causes a file to be read.
+    """
     if isinstance(policies, PolicySet):
         return policies
-    document, source, _ = _open(policies, "policies")
+    document, source, folder = _open(policies, "policies")
     loaded = validate(PolicySet, document, source)
+    loaded = loaded.model_copy(update={"policy": tuple(_with_code(p, folder, source) for p in loaded.policy)})
     loaded._source = source
     return loaded
 
@@ -120,6 +126,20 @@ def _read_posteriors(node: Any, folder: Path | None, source: str) -> None:
     elif isinstance(node, dict | list):
         for child in node.values() if isinstance(node, dict) else node:
             _read_posteriors(child, folder, source)
+
+
+def _with_code(policy: Policy, folder: Path | None, source: str) -> Policy:
+    rule, where = policy.rule, f"{source}: policy.{policy.name}.rule.function"
+    if not isinstance(rule, PythonRule) or rule.code is not None:
+        return policy
+    if folder is None:
+        raise InputError(f"{where}: it cannot read the file {rule.file}. Put its text in the rule as `code`.")
+    if not (folder / rule.file).is_file():
+        raise InputError(
+            f"{where}: there is no file {folder / rule.file}. Give its path from the policy file."
+        )
+    rule = rule.model_copy(update={"code": read_text(folder / rule.file)})
+    return policy.model_copy(update={"rule": rule})
 
 
 def _anchor_default_policies(document: dict[str, Any], folder: Path | None) -> None:

@@ -25,6 +25,10 @@ class DataRule(RuleSpec):
 
     perfect_information: StrictBool = False
 
+    @property
+    def sees(self) -> str:
+        return "truth" if self.perfect_information else "observations"
+
 
 class EffortRule(RuleSpec):
     """A rule that works from a usual F: its own ``f_month``, or else its policy's."""
@@ -76,6 +80,7 @@ class HockeyStick(EffortRule, DataRule):
     limit: NonNegativeNumber = 0.2
     trigger_t: PositiveNumber | None = None
     limit_t: NonNegativeNumber | None = None
+    fallback_share: ShareNumber = 0.2
 
     needs_years = 1
 
@@ -94,6 +99,7 @@ class HockeyStick(EffortRule, DataRule):
 
 class OneOverTwo(DataRule):
     kind: Literal["one_over_two"]
+    fallback_share: ShareNumber = 0.8
 
     needs_years = 3
 
@@ -104,7 +110,7 @@ class Escapement(EffortRule, DataRule):
     target_t: NonNegativeNumber | None = None
     max_chance: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     natural_mortality: NonNegativeNumber | None = None
-    fallback: Literal["close", "continue"] = "close"
+    fallback: Literal["halve", "close", "continue"] = "halve"
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
