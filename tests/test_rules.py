@@ -130,3 +130,34 @@ def test_no_rule_depends_on_the_size_of_a_block(worked):
     }
     one, three = (mse.run(worked, policies, replicates=3, years=4, threads=n).summary for n in (1, 3))
     assert one.equals(three)
+
+
+def test_a_window_ignores_older_years(rule):
+    advice = rule("msy_catch", window_years=7, shape=2).advise(seen([9000, 10, *BIOMASS], [1, 1, *CATCH]))
+    assert advice.quota_t[0] == pytest.approx(250)
+
+
+def test_standard_errors_come_off_the_latent_productivity(rule):
+    catch = np.array(CATCH) + np.array([9, -7, 4, -8, 6, -3])
+    biomass = np.array(BIOMASS, float)
+    design = np.column_stack([biomass, biomass**2])
+    coefficients, squares, *_ = np.linalg.lstsq(design[:-1], np.diff(biomass) + catch)
+    mean = design.mean(axis=0)
+    error = np.sqrt(squares[0] / 4 * mean @ np.linalg.inv(design[:-1].T @ design[:-1]) @ mean)
+    advice = rule("latent_productivity", shape=2, standard_errors=2).advise(seen(BIOMASS, catch))
+    assert advice.quota_t[0] == pytest.approx(mean @ coefficients - 2 * error)
+
+
+def test_a_cap_moves_f_from_the_historys(rule):
+    capped = rule("constant_f", f_month=1, cap=0.5)
+    steps = [capped.advise(seen([1], [1], year=year)).f_month[0] for year in (1, 2, 3)]
+    assert steps == pytest.approx([0.45, 0.675, 1])
+
+
+def test_perfect_information_is_blind_to_a_biased_survey(worked):
+    stick = {"kind": "hockey_stick", "f_month": 0.3, "trigger_t": 0.2, "limit_t": 0.1}
+    policies = [{"name": str(flag), "rule": stick | {"perfect_information": flag}} for flag in (True, False)]
+    settings = {"observation.survey": {"month": 1, "catchability": 1e-6}}
+    document = {"format": 1, "reference": "True", "policy": policies}
+    years = mse.run(worked, document, replicates=1, years=1, settings=settings).tables["trajectories"]
+    assert years["f_year"].tolist() == pytest.approx([3.6, 0])

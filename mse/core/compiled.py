@@ -31,18 +31,13 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def summing(function: Function) -> Function:
-    """An ``inner`` whose sums may be regrouped for SIMD. The grouping is fixed when it is compiled."""
-    return _compile(function, ("contract", "reassoc"), _nrt=False, forceinline=True)
-
-
-def _compile(function: Function, fastmath: tuple[str, ...] = ("contract",), **options: bool) -> Function:
+def _compile(function: Function, **options: bool) -> Function:
     # Numba notices a change only in a kernel's own file. A folder named after the source of
     # everything that the kernel calls keeps stale machine code from outliving an edit or upgrade.
     digest = hashlib.sha256(_source_with_callees(function.__module__)).hexdigest()[:16]
     default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "numba" / digest)
     try:
-        jit = numba.njit(cache=True, nogil=True, fastmath=set(fastmath), error_model="numpy", **options)
+        jit = numba.njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy", **options)
         return cast(Function, jit(function))
     finally:
         numba.config.CACHE_DIR = default
