@@ -25,7 +25,8 @@ def plain_loop(world, start, policy, pattern=None):
     tables = natural, killed, landed * life.weight_g / 1e6, landed * life.value_each, life.spawner_weight
     tables = list(zip(*map(by_month, tables), strict=True))
 
-    numbers = by_month(start.numbers.T.reshape(life.weight_g.shape))[timeline.first_month - 1].copy()
+    held = start.numbers.T * world.cells.alive[timeline.first_month - 1]
+    numbers = by_month(held.reshape(life.weight_g.shape))[timeline.first_month - 1]
     out = np.zeros((3, count, timeline.years))
     for year in range(timeline.years):
         left_t = np.full(count, policy.rule.catch_t) if policy.rule else None

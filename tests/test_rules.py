@@ -155,7 +155,7 @@ def test_a_cap_moves_f_from_the_historys(rule):
 
 
 def test_perfect_information_is_blind_to_a_biased_survey(worked):
-    stick = {"kind": "hockey_stick", "f_month": 0.3, "trigger_t": 0.2, "limit_t": 0.1}
+    stick = {"kind": "hockey_stick", "f_month": 0.3, "trigger_t": 0.02, "limit_t": 0.01}
     policies = [{"name": str(flag), "rule": stick | {"perfect_information": flag}} for flag in (True, False)]
     settings = {"observation.survey": {"month": 1, "catchability": 1e-6}}
     document = {"format": 1, "reference": "True", "policy": policies}

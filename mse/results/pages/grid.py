@@ -30,7 +30,7 @@ def page(result: Result) -> Page:
         *scenario_sections(result, currency),
         *_comparisons(result, gains, reference.loc[objective], currency),
         *_landings(result.tables["landings"], result.facts["reference"]),
-        _assumptions(result.tables["assumptions"]),
+        assumptions_section(result.tables["assumptions"]),
     ]
     title = f"{scenario['name']}: which closure and minimum size pay?"
     sentence = finding(best, reference, objective, currency, len(gains))
@@ -157,7 +157,7 @@ def _landings(landings: pd.DataFrame, reference: str) -> Iterator[Section]:
         yield Section("Catch by month", scale, lambda: _charts().catch_by_month(landings, reference))
 
 
-def _assumptions(assumptions: pd.DataFrame) -> Section:
+def assumptions_section(assumptions: pd.DataFrame) -> Section:
     counts = ", ".join(f"{count} {origin}" for origin, count in assumptions["origin"].value_counts().items())
     text = f"The scenario's values and their origins: {counts}. The ranges above cover only the uncertainty given here."
     return Section("Assumptions", text, table=assumptions.rename(columns=capital), folded=True)

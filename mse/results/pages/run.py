@@ -8,7 +8,7 @@ import pandas as pd
 
 from mse.results.page import Page, Section
 from mse.results.pages import run_tables
-from mse.results.pages.grid import _assumptions as assumptions_section
+from mse.results.pages.grid import assumptions_section
 from mse.results.pages.run_words import Z_95, Run, finding
 from mse.results.result import Result
 from mse.results.wording import set_percent
