@@ -281,3 +281,11 @@ def test_a_longer_run_starts_with_the_same_years():
 def test_bad_runs_exit_with_2(command, arguments, says):
     status, _, message = command(*arguments)
     assert status == 2 and says in message
+
+
+def test_a_new_size_that_breaks_the_catch_rate_is_noted(worked):
+    policies = fixed(current=(500, [], 0.3), larger=(1000, [], 0.3))
+    policies["policy"][1]["rule"] = {"kind": "hockey_stick"}
+    for settings, noted in (({}, True), ({"observation.survey.month": 1}, False)):
+        notes = mse.run(worked, policies, replicates=1, years=1, settings=settings).notes
+        assert any("mistakes for a change" in note for note in notes) == noted

@@ -15,7 +15,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.recruitment.curve is None:
         yield (
             "The number of animals that hatch does not depend on the spawners here, so no policy can collapse "
-            "the stock. Read a loss of spawners as a risk that the value of the catch does not show."
+            "the stock for good. Read a loss of spawners as a risk that the value of the catch does not show."
         )
     if scenario.accounting == "survivors":
         yield (

@@ -87,7 +87,7 @@ def run(
         "objective": objective,
         "management": management.model_dump(),
     }
-    notes = run_notes(scenario, listed, metrics, safe or ranked, objective, unfished_spawners)
+    notes = run_notes(scenario, listed, reference, metrics, safe or ranked, objective, unfished_spawners)
     record = new_record("run", int(seed), inputs, facts)
     result = assemble(run_metrics.summary_table(metrics), tables, notes, record)
     if out is not None:

@@ -18,6 +18,7 @@ _MOST_NAMED = 6
 def run_notes(
     scenario: Scenario,
     policies: Sequence[Policy],
+    reference: Policy,
     metrics: Mapping[str, Mapping[str, Array]],
     leading: Sequence[str],
     objective: str,
@@ -38,6 +39,16 @@ def run_notes(
         yield (
             "Rules take their estimate of biomass as absolute. Its scale is as good as the scenario says; "
             "a real fishery has to estimate that too."
+        )
+    broken = [
+        f"“{policy.name}”"
+        for policy in policies
+        if policy.rule and policy.rule.needs_years and policy.min_weight_g != reference.min_weight_g
+    ]
+    if broken and scenario.observation.survey is None:
+        yield (
+            f"Under {listed(broken[:_MOST_NAMED])}, the new minimum size changes the catch rate, which the rule "
+            "mistakes for a change in the stock. An [observation.survey] would avoid that."
         )
     yield from scenario_notes(scenario)
 
