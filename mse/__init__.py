@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from mse.jobs.calibrate import calibrate
     from mse.jobs.files import check, list_shipped, new
     from mse.jobs.grid import grid
+    from mse.jobs.reference import reference
     from mse.jobs.run import run
     from mse.results.folder import load_result, save_result
     from mse.results.result import Result
     from mse.spec.load import load_policies, load_scenario
 
 _HOME = {
+    "reference": "jobs.reference",
     "run": "jobs.run",
     "InputError": "core.errors",
     "Result": "results.result",
@@ -46,6 +48,7 @@ __all__ = [
     "load_result",
     "load_scenario",
     "new",
+    "reference",
     "run",
     "save_result",
 ]

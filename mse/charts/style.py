@@ -19,7 +19,7 @@ INK = "#1B1F24"
 CHANGE = "+.0%"
 """The format of a change from the reference."""
 
-Chart = alt.Chart | alt.LayerChart
+Chart = alt.Chart | alt.LayerChart | alt.FacetChart
 
 
 def series(field: str, names: Sequence[str], colours: Sequence[str] = SERIES, columns: int = 1) -> alt.Color:

@@ -18,6 +18,7 @@ cli = typer.Typer(
 
 cli.command()(simulate.grid)
 cli.command()(simulate.run)
+cli.command()(simulate.reference)
 cli.command()(calibrate.calibrate)
 cli.command()(files.check)
 cli.command("list")(files.list_shipped)

@@ -50,3 +50,20 @@ def run(
     arguments: dict[str, Any] = {"replicates": replicates, "years": years, "deterministic": deterministic}
     arguments |= {"seed": seed, "threads": threads}
     options.perform("run", scenario, [scenario, policies], arguments, out, force, quiet, set_)
+
+
+def reference(
+    scenario: options.Scenario,
+    policies: options.Policies = None,
+    max_f: Annotated[float, Option(help="The highest F a month to try.")] = defaults.MAX_F,
+    set_: options.Set = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    seed: Annotated[
+        int, Option(help="Accepted like other commands; nothing here is random.")
+    ] = defaults.SEED,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """MSY, maximum economic yield, stability and cycles."""
+    options.perform("reference", scenario, [scenario, policies], {"max_f": max_f}, out, force, quiet, set_)

@@ -54,10 +54,11 @@ def project(world: World, start: State, policy: Policy, make_fleet: FleetMaker =
     timeline, state = world.timeline, State(*(array.copy() for array in start))
     years = range(timeline.past_years, timeline.all_years)
     outcomes = manage(world, state, policy, make_fleet(world, policy), years)
-    return _totals(world) | outcomes
+    return totals(world) | outcomes
 
 
-def _totals(world: World) -> Yearly:
+def totals(world: World) -> Yearly:
+    """The record's years after the history."""
     timeline, first = world.timeline, 12 * world.timeline.past_years
     stock, catch = (
         sum_in_order(part[first:].reshape(timeline.years, 12, *part.shape[1:]).swapaxes(0, 1))
@@ -65,7 +66,7 @@ def _totals(world: World) -> Yearly:
     )
     catch = sum_in_order(catch.swapaxes(0, 1))
     before_survey = first - 1 + timeline.place_of(biomass_month(world))
-    totals = {
+    yearly = {
         "yield_t": catch[:, field.YIELD_T],
         "value": catch[:, field.VALUE],
         "spawners": stock[:, field.SPAWNERS],
@@ -76,9 +77,9 @@ def _totals(world: World) -> Yearly:
         "undersized_t": catch[:, field.UNDERSIZED_T],
     }
     if world.scenario.costs:
-        variable = world.draws["costs.per_f_month"] * totals["f_year"]
-        totals["profit"] = totals["value"] - variable - world.draws["costs.fixed_per_year"]
-    return {name: total.T.copy() for name, total in totals.items()}
+        variable = world.draws["costs.per_f_month"] * yearly["f_year"]
+        yearly["profit"] = yearly["value"] - variable - world.draws["costs.fixed_per_year"]
+    return {name: total.T.copy() for name, total in yearly.items()}
 
 
 def outcomes_in(

@@ -1,36 +1,92 @@
-"""Where a policy leads when nothing varies by chance and the climate holds still."""
+"""What a constant F leads to when nothing varies by chance, the climate holds still and rules are obeyed.
+
+At a constant F the monthly model is linear in hatchlings. Following one year's hatch through its
+life therefore gives the whole dynamics as a yearly map, whether or not generations overlap.
+"""
 
 import dataclasses
+from typing import NamedTuple
+
+import numpy as np
 
 from mse.core.arrays import Array
-from mse.engine.loop import Yearly, after_history, project
+from mse.engine.implement import WholeFleet
+from mse.engine.loop import totals
+from mse.engine.loop_layout import SPAWNERS
 from mse.engine.world import World
 from mse.model.recruitment import hatch_shares
+from mse.model.stock_recruit import curve_parameters
+from mse.model.yearly_map import YearlyMap
+from mse.rules.interface import Advice
 from mse.spec.draws import Draws
 from mse.spec.loop import Implementation
 from mse.spec.policy import Policy
 
-_SETTLING_YEARS = 40
-_YEARS_AVERAGED = 60
-"""A whole number of every cycle of up to six years."""
+_SETTLING_YEARS = 300
+_YEARS_AVERAGED = 420
+"""A whole number of every cycle of up to seven years."""
 
 
-def steady_run(draws: Draws, policy: Policy, years: int, settling_years: int = _SETTLING_YEARS) -> Yearly:
-    """A constant policy's outcomes after ``settling_years`` of it, followed exactly, as in the grid."""
+class YearClass(NamedTuple):
+    """The lifetime of one unit of the curve's recruits or, without a curve, of an average year's hatch."""
+
+    hatchlings: Array
+    lifetime: dict[str, Array]
+    """Yield, value, spawners and spawner biomass."""
+    spawners_by_year: Array
+    """``[year of spawners, draw]``, from the year of hatching."""
+    cost: Array
+    """Of a year's fishing."""
+
+
+def year_class(draws: Draws, policy: Policy, f_month: Array) -> YearClass:
+    """Under the policy's size and closure, with an F for each draw."""
     scenario = draws.scenario
-    changes = {
-        "recruitment": scenario.recruitment.model_copy(update={"upwelling_trend": 0.0, "regime": None}),
-        "implementation": Implementation(),
-        "history_years": settling_years,
-        "history_f_month": None,
-    }
+    recruitment = scenario.recruitment.model_copy(update={"upwelling_trend": 0.0, "regime": None})
+    changes = {"recruitment": recruitment, "implementation": Implementation(), "history_years": 0}
     calm = dataclasses.replace(draws, scenario=scenario.model_copy(update=changes))
-    world = World.of(calm, policy, years, range(draws.count), seed=None)
-    return project(world, after_history(world, policy), policy)
+    years = -(-scenario.stock.lifespan_months // 12) + 1
+    world = World.of(calm, policy, years + 1, range(draws.count), seed=None)
+    timeline, renewal = world.timeline, world.renewal
+
+    hatchlings = (
+        renewal.hatchlings_per_recruit * renewal.unit if recruitment.curve else world.first_hatchlings
+    )
+    first = 12 * timeline.past_years + (timeline.place_of(recruitment.year_end_month) + 1) % 12
+    share = np.zeros_like(renewal.share)
+    share[first : first + 12] = renewal.share[first : first + 12]
+    world = dataclasses.replace(
+        world, renewal=renewal._replace(curve=-1, share=share), first_hatchlings=hatchlings
+    )
+
+    state, fleet = world.empty_sea(), WholeFleet(world, policy)
+    for start in range(12 * timeline.past_years, 12 * timeline.all_years, 12):
+        fleet.follow(Advice(f_month=f_month), start)
+        fleet.fish(state, start, start + 12)
+    yearly = totals(world)
+    by_month = world.record.stock[first : first + 12 * years, SPAWNERS]
+    return YearClass(
+        hatchlings,
+        {name: yearly[name].sum(axis=1) for name in ("yield_t", "value", "spawners", "spawner_biomass_t")},
+        by_month.reshape(years, 12, -1).sum(axis=1),
+        (yearly["value"] - yearly.get("profit", yearly["value"]))[:, 0],
+    )
+
+
+def yearly_map(draws: Draws, one: YearClass) -> YearlyMap:
+    curve = draws.scenario.recruitment.curve
+    assert curve is not None
+    return YearlyMap(*curve_parameters(draws), one.spawners_by_year / curve.unit)
+
+
+def long_run_year_classes(draws: Draws, one: YearClass) -> Array:
+    """How many of ``one`` hatch in a year, on average over any cycle."""
+    if draws.scenario.recruitment.curve is None:
+        return np.ones(draws.count)
+    return yearly_map(draws, one).orbit(_SETTLING_YEARS, _YEARS_AVERAGED).recruits.mean(axis=0)
 
 
 def long_run_hatchlings(draws: Draws, policy: Policy) -> Array:
-    """The mean hatchlings ``[draw, month]`` that a stock–recruit curve gives under a policy."""
-    return steady_run(draws, policy, _YEARS_AVERAGED)["hatchlings"].mean(axis=1)[:, None] * hatch_shares(
-        draws
-    )
+    """The mean hatchlings ``[draw, month]`` under a policy."""
+    one = year_class(draws, policy, np.full(draws.count, policy.fixed_f))
+    return (one.hatchlings * long_run_year_classes(draws, one))[:, None] * hatch_shares(draws)

@@ -12,7 +12,7 @@ from mse.engine.loop_rates import unfished_shares
 from mse.engine.timeline import Timeline
 from mse.model.life_table import LifeTable, life_table
 from mse.model.recruitment import hatch_shares, hatchlings_per_recruit, mean_hatchlings
-from mse.model.stock_recruit import curve_parameters, recruits, spawners_at_peak
+from mse.model.stock_recruit import curve_parameters, recruits, starting_spawners
 from mse.spec.draws import Draws
 from mse.spec.policy import Policy
 from mse.spec.scenario import Scenario
@@ -76,7 +76,7 @@ def _cells(life: LifeTable, draws: Draws, reference: Policy) -> Cells:
         spawner_weight=spawner_weight,
         surveyed_t=weight_g * (weight_g >= from_g) * 1e-6,
         group_share=flat(life.group_share),
-        alive=(life.season_of_month[hatched] == season) & hatch_shares(draws).any(axis=0)[hatched],
+        alive=(life.season_of_month[hatched] == season) & (hatch_shares(draws).max(axis=0) > 0)[hatched],
         spawns=np.asarray(spawner_weight.any(axis=1)),
         surveyed=np.asarray((weight_g >= from_g).any(axis=1)),
         counted_months=life.counted_months,
@@ -107,8 +107,7 @@ def _renewal(future: Future, life: LifeTable) -> tuple[Renewal, Array]:
     _require_spawners(draws.scenario, life, shares)
     curve, slope, scale, gamma = curve_parameters(draws)
     per_recruit = hatchlings_per_recruit(life, shares, recruitment.curve.recruit_age_months)
-    # A stable cycle, where there is one, always draws in the top of the curve, so the run starts there.
-    peak = np.minimum(spawners_at_peak(curve, slope, scale, gamma), 3 * np.maximum(scale, scale / slope))
+    peak = starting_spawners(curve, slope, scale, gamma)
     renewal = renewal._replace(
         curve=curve,
         parameters=np.array([slope, scale, gamma]),

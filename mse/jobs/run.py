@@ -3,8 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from mse.analysis import run_metrics
 from mse.analysis.assumptions import assumptions
+from mse.analysis.reference_points import map_at
+from mse.analysis.stability import cobweb_table, stability_table
 from mse.core import defaults
 from mse.core.errors import InputError, require_count
 from mse.core.threads import Progress, no_progress, thread_count
@@ -12,9 +17,12 @@ from mse.engine.loop import simulate
 from mse.jobs.run_notes import run_notes
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
+from mse.spec.draws import Draws
 from mse.spec.load import PoliciesLike, ScenarioLike, Settings, document_of, load_scenario, policies_for
 from mse.spec.policy import Policy, PolicySet
 from mse.spec.scenario import Scenario
+
+_STABILITY_DRAWS = 200
 
 
 def run(
@@ -74,6 +82,10 @@ def run(
         "trajectories": run_metrics.trajectories_table(outcomes, unfished_spawners),
         "assumptions": assumptions(scenario),
     }
+    if scenario.recruitment.curve:
+        count = min(replicates, _STABILITY_DRAWS)
+        draws = Draws.point(scenario) if deterministic else Draws.random(scenario, range(count), seed)
+        tables |= _dynamics_tables(draws, listed, reference.as_history(scenario.history_f_month))
     inputs = {
         "scenario": document_of(scenario),
         "policies": document_of(policy_set),
@@ -93,6 +105,15 @@ def run(
     if out is not None:
         save_result(result, out, force=force)
     return result
+
+
+def _dynamics_tables(draws: Draws, policies: Sequence[Policy], history: Policy) -> dict[str, pd.DataFrame]:
+    tables = {}
+    if fixed := [policy for policy in policies if policy.is_fixed]:
+        tables["stability"] = stability_table(draws, fixed)
+    if history.is_fixed:
+        tables["cobweb"] = cobweb_table(map_at(draws.scenario, history, np.array([history.fixed_f])))
+    return tables
 
 
 def check_runnable(scenario: Scenario, policy_set: PolicySet, policies: Sequence[Policy]) -> None:

@@ -48,3 +48,8 @@ def spawners_at_peak(curve: int, slope: Array, scale: Array, gamma: Array) -> Ar
         return scale
     domed = gamma > 1
     return np.where(domed, scale * np.where(domed, gamma - 1, 1) ** (-1 / gamma), np.inf)
+
+
+def starting_spawners(curve: int, slope: Array, scale: Array, gamma: Array) -> Array:
+    """Where to start a stock: at the top of the curve, which a stable cycle always draws in if there is one."""
+    return np.minimum(spawners_at_peak(curve, slope, scale, gamma), 3 * np.maximum(scale, scale / slope))

@@ -6,6 +6,7 @@ All text is plain: whoever draws it escapes it.
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -36,3 +37,8 @@ class Page:
 def page_of(result: Result) -> Page:
     """The page from ``mse.results.pages.<job>``."""
     return import_module(f"mse.results.pages.{result.job}").page(result)
+
+
+def charts(module: str) -> ModuleType:
+    """``mse.charts.<module>``. Altair is slow to import, so a page calls this only as a chart is drawn."""
+    return import_module(f"mse.charts.{module}")

@@ -1,13 +1,11 @@
 """What a policy grid says. However large the grid, the page stays small."""
 
 from collections.abc import Iterator
-from importlib import import_module
-from types import ModuleType
 
 import numpy as np
 import pandas as pd
 
-from mse.results.page import Page, Section
+from mse.results.page import Page, Section, charts
 from mse.results.pages.grid_scenarios import by_scenario, scenario_sections
 from mse.results.pages.grid_words import closure, effect, finding, outcome, policy_rows, rules
 from mse.results.result import Result
@@ -39,11 +37,6 @@ def page(result: Result) -> Page:
     if ratios.iloc[0] > 1 and (failures := (ratios <= 1).sum()):
         sentence += f" It does not beat the reference in {failures} of the {len(ratios)} scenarios."
     return Page(title, sentence, sections)
-
-
-def _charts() -> ModuleType:
-    """Altair is slow to import, so it waits until a chart is drawn."""
-    return import_module("mse.charts.grid")
 
 
 def _strategies(result: Result, gains: pd.DataFrame, reference: pd.DataFrame, currency: str) -> Section:
@@ -96,7 +89,7 @@ def _comparisons(result: Result, gains: pd.DataFrame, base: pd.Series, currency:
             f"{capital(objective)} against F",
             "The reference's size and closure, then the leading strategies. Lines are averages; bands hold "
             "95% of the draws. A line that is flat gains nothing from more fishing.",
-            lambda: _charts().gain_against_f(curves, currency),
+            lambda: charts("grid").gain_against_f(curves, currency),
         )
     if len(gains) > 1:
         yield _trade_off(result, gains, currency)
@@ -112,7 +105,7 @@ def _heat_map(ranked: pd.DataFrame, base: pd.Series, currency: str) -> Section:
         if len(levels := ranked[column].unique()) > most + 1:
             cells = cells[cells[column].isin([*levels[:most], base[column]])]
             text += f" Of {len(levels):,} {name}, the leading {most} and the reference's are shown."
-    return Section("Closure and size together", text, lambda: _charts().closure_by_size(cells, currency))
+    return Section("Closure and size together", text, lambda: charts("grid").closure_by_size(cells, currency))
 
 
 def _trade_off(result: Result, gains: pd.DataFrame, currency: str) -> Section:
@@ -132,7 +125,7 @@ def _trade_off(result: Result, gains: pd.DataFrame, currency: str) -> Section:
     return Section(
         "The trade-off with spawners",
         text,
-        lambda: _charts().trade_off(
+        lambda: charts("grid").trade_off(
             summary[summary["policy"].isin(roles)], roles, facts["objective"], currency
         ),
     )
@@ -152,9 +145,9 @@ def _landings(landings: pd.DataFrame, reference: str) -> Iterator[Section]:
         yield Section(
             "Catch by grade",
             f"{scale} Grades run from the lightest animals to the heaviest.",
-            lambda: _charts().catch_by_grade(landings, reference),
+            lambda: charts("grid").catch_by_grade(landings, reference),
         )
-        yield Section("Catch by month", scale, lambda: _charts().catch_by_month(landings, reference))
+        yield Section("Catch by month", scale, lambda: charts("grid").catch_by_month(landings, reference))
 
 
 def assumptions_section(assumptions: pd.DataFrame) -> Section:

@@ -1,13 +1,12 @@
 """What a closed-loop run says. However many policies it tried, the page stays small."""
 
 from collections.abc import Iterator
-from importlib import import_module
-from types import ModuleType
 
 import pandas as pd
 
-from mse.results.page import Page, Section
+from mse.results.page import Page, Section, charts
 from mse.results.pages import run_tables
+from mse.results.pages.dynamics import dynamics_sections
 from mse.results.pages.grid import assumptions_section
 from mse.results.pages.run_words import Z_95, Run, finding
 from mse.results.result import Result
@@ -25,17 +24,13 @@ def page(result: Result) -> Page:
         *run_tables.differences(run),
         *_yield_against_risk(run),
         *_fans(run, result),
+        *dynamics_sections(result),
         *run_tables.all_metrics(run),
         assumptions_section(result.tables["assumptions"]),
     ]
     has_curve = bool(scenario.get("recruitment", {}).get("curve"))
     sentence = finding(run, _leaders_tied(run, result.tables["trajectories"]), has_curve)
     return Page(f"{scenario['name']}: which policy pays without too much risk?", sentence, sections)
-
-
-def _charts() -> ModuleType:
-    """Altair is slow to import, so it waits until a chart is drawn."""
-    return import_module("mse.charts.run")
 
 
 def _leaders_tied(run: Run, trajectories: pd.DataFrame) -> bool:
@@ -61,7 +56,9 @@ def _yield_against_risk(run: Run) -> Iterator[Section]:
     if len(run.means) > _POINTS:
         text += f" The leading {_POINTS} of {len(run.means):,} are shown."
     yield Section(
-        "Yield against risk", text, lambda: _charts().yield_against_risk(run.means.loc[drawn], named, limit)
+        "Yield against risk",
+        text,
+        lambda: charts("run").yield_against_risk(run.means.loc[drawn], named, limit),
     )
 
 
@@ -82,7 +79,7 @@ def _fans(run: Run, result: Result) -> Iterator[Section]:
         fans, futures = result.tables["fans"], result.tables["trajectories"]
         futures = futures[futures["replicate"] <= _FUTURES]
         bands = fans[(fans["metric"] == metric) & fans["policy"].isin(named)]
-        return _charts().fans(bands, futures[futures["policy"].isin(named)], named, line)
+        return charts("run").fans(bands, futures[futures["policy"].isin(named)], named, line)
 
     yield Section("Yield, year by year", text, lambda: chart("yield_t", None))
     yield Section(
