@@ -13,14 +13,17 @@ if TYPE_CHECKING:
     from mse.core.errors import InputError
     from mse.jobs.calibrate import calibrate
     from mse.jobs.files import check, list_shipped, new
+    from mse.jobs.fit import fit
     from mse.jobs.grid import grid
     from mse.jobs.reference import reference
     from mse.jobs.run import run
+    from mse.jobs.study import study
     from mse.results.folder import load_result, save_result
     from mse.results.result import Result
     from mse.spec.load import load_policies, load_scenario
 
 _HOME = {
+    "fit": "jobs.fit",
     "reference": "jobs.reference",
     "run": "jobs.run",
     "InputError": "core.errors",
@@ -34,6 +37,7 @@ _HOME = {
     "load_scenario": "spec.load",
     "new": "jobs.files",
     "save_result": "results.folder",
+    "study": "jobs.study",
 }
 
 __all__ = [
@@ -42,6 +46,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "check",
+    "fit",
     "grid",
     "list_shipped",
     "load_policies",
@@ -51,6 +56,7 @@ __all__ = [
     "reference",
     "run",
     "save_result",
+    "study",
 ]
 
 

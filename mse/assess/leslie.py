@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mse.core.arrays import Array, Flags
-from mse.core.compiled import kernel
+from mse.core.compiled import inner, kernel
 
 MIN_POINTS = 3
 _SINGULAR = 1e-11
@@ -61,27 +61,48 @@ class DepletionFit:
         return np.where(self.ok, stdtr(np.maximum(self.points - 2, 1), t), 1.0)
 
 
-def fit_leslie(index: Array, catch: Array, natural_mortality: float) -> DepletionFit:
-    """Fit each row of ``[series, period]`` on its own. A period without fishing has no catch and a NaN index."""
+def fit_leslie(index: Array, catch: Array, natural_mortality: float, ricker: bool = True) -> DepletionFit:
+    """Fit each row of ``[series, period]`` on its own. A period without fishing has no catch and a NaN index.
+
+    Unless in Ricker's form, the index stands at the start of its period.
+    """
     if index.shape != catch.shape:
         raise ValueError(f"The index has the shape {index.shape}, but the catch has {catch.shape}.")
     out, covariance = np.zeros((4, len(index))), np.zeros((len(index), 2, 2))
     index, catch = np.array(index, float, order="C"), np.array(catch, float, order="C")
-    _fit_rows(index, catch, float(natural_mortality), out, covariance)
+    _fit_rows(index, catch, float(natural_mortality), ricker, out, covariance)
     survival = float(np.exp(-natural_mortality * index.shape[1]))
     return DepletionFit(out[0], out[1], covariance, out[2], out[3], survival)
 
 
+def leslie_design(catch: Array, natural_mortality: float, ricker: bool) -> Array:
+    """For one series, the columns that ``q·N0`` and ``q`` multiply."""
+    taken = np.empty(len(catch))
+    _cumulate(np.array(catch, float), np.exp(-natural_mortality / 2), ricker, taken)
+    return np.column_stack([np.exp(-natural_mortality * (np.arange(len(catch)) + ricker / 2)), -taken])
+
+
+@inner
+def _cumulate(catch: Array, half_survival: float, ricker: bool, taken: Array) -> float:
+    """Fill in the catch that would still be alive at each index, and return that at the end."""
+    removed = 0.0
+    for t in range(len(catch)):
+        taken[t] = removed * half_survival + catch[t] / 2 if ricker else removed
+        removed = (removed * half_survival + catch[t]) * half_survival
+    return removed
+
+
 @kernel
-def _fit_rows(index: Array, catch: Array, mortality: float, out: Array, covariance: Array) -> None:
+def _fit_rows(
+    index: Array, catch: Array, mortality: float, ricker: bool, out: Array, covariance: Array
+) -> None:
     periods, half = index.shape[1], np.exp(-mortality / 2)
-    alive, taken = np.exp(-mortality * (np.arange(periods) + 0.5)), np.empty(periods)
+    alive, taken = np.exp(-mortality * (np.arange(periods) + 0.5 * ricker)), np.empty(periods)
     for row in range(len(index)):
         n = 0
-        removed = aa = at = tt = ay = ty = 0.0
+        aa = at = tt = ay = ty = 0.0
+        removed = _cumulate(catch[row], half, ricker, taken)
         for t in range(periods):
-            taken[t] = removed * half + catch[row, t] / 2
-            removed = (removed * half + catch[row, t]) * half
             if np.isfinite(index[row, t]):
                 n += 1
                 aa, at, tt = aa + alive[t] ** 2, at + alive[t] * taken[t], tt + taken[t] ** 2

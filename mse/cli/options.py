@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import mse
+from mse.core.errors import InputError
 
 Scenario = Annotated[str, Argument(metavar="SCENARIO", help="A shipped name (see `mse list`) or a path.")]
 Policies = Annotated[
@@ -28,6 +29,19 @@ Set = Annotated[
         help="Change a scenario value: stock.natural_mortality=0.15. Repeatable.",
     ),
 ]
+Column = Annotated[
+    list[str] | None, Option(metavar="ROLE=HEADER", help="Say what a column is: effort=trips. Repeatable.")
+]
+Where = Annotated[list[str] | None, Option(metavar="TEST", help='Keep only some rows: "day>16". Repeatable.')]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook, by name or number.")]
+
+
+def columns(assignments: list[str] | None) -> dict[str, str]:
+    pairs = [assignment.partition("=") for assignment in assignments or []]
+    for role, equals, header in pairs:
+        if not (role and header):
+            raise InputError(f"--column {role}{equals}{header}: write ROLE=HEADER, such as effort=trips.")
+    return {role.strip(): header.strip() for role, _, header in pairs}
 
 
 def settings(assignments: list[str] | None) -> dict[str, Any]:

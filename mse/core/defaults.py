@@ -10,3 +10,16 @@ SCORE_DRAWS = 20_000
 REPLICATES = 500
 YEARS = 30
 MAX_F = 2.0
+
+MODELS = {
+    "leslie": "Catch rate against cumulative catch.",
+    "delury": "Log catch rate against cumulative effort.",
+    "depletion": "Bayesian state-space depletion with two pulses, for one season or many.",
+    "generalized": "Weekly or daily depletion with recruitment and emigration pulses.",
+    "two-stage": "Bayesian two-stage biomass, from yearly catch, surveys and LPUE.",
+    "production": "Schaefer, Fox and Pella–Tomlinson surplus production.",
+    "recruitment": "Stock–recruit curves.",
+    "maturity": "Logistic maturity at weight, by sex.",
+    "upwelling": "A lognormal index for each calendar month.",
+}
+"""The models of ``mse fit``. Each is a module of ``mse.jobs.fits``."""

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+import pandas as pd
+
 MISSING = "n/a"
 
 _METRICS = {
@@ -75,3 +78,20 @@ def listed(items: Iterable[str]) -> str:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def cell(value: object) -> str:
+    """Any cell of a table, with numbers to four significant figures."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{float(f'{value:.4g}'):,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+    return str(value)
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """A table with its headers in words and its cells as text."""
+    headers = [capital(name.replace("_", " ")) if len(name) > 2 else name for name in map(str, table.columns)]
+    return table.astype(object).map(cell).set_axis(headers, axis="columns")

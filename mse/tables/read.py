@@ -2,53 +2,44 @@
 
 import csv
 import io
-import math
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mse.core.arrays import Array
-from mse.core.errors import InputError, suggest
-from mse.tables.text import read_text
+from mse.core.errors import InputError
+from mse.tables.source import TableLike, table_file
+from mse.tables.table import Table
+from mse.tables.where import keep_where
+
+__all__ = ["Table", "read_table"]
 
 
-@dataclass(frozen=True)
-class Table:
-    source: str
-    cells: dict[str, list[str]]
-    lines: list[int]
-
-    def fault(self, row: int, header: str, message: str) -> InputError:
-        return InputError(f"{self.source}: line {self.lines[row]}, column {header}: {message}")
-
-    def texts(self, header: str) -> list[str]:
-        if header not in self.cells:
-            raise InputError(f"{self.source}: there is no column '{header}'. {suggest(header, self.cells)}")
-        return self.cells[header]
-
-    def numbers(self, header: str) -> Array:
-        numbers = np.empty(len(self.lines))
-        for row, text in enumerate(self.texts(header)):
-            try:
-                numbers[row] = float(text)
-            except ValueError:
-                numbers[row] = math.nan
-            if not math.isfinite(numbers[row]):
-                raise self.fault(row, header, f"{text!r} is not a number. Write one such as 0.25.")
-        return numbers
-
-
-def read_table(path: Path) -> Table:
-    reader = csv.reader(io.StringIO(read_text(path)))
+def read_table(
+    source: TableLike,
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Sequence[str] = (),
+    sheet: str | None = None,
+) -> Table:
+    """``columns`` gives roles to headers, and ``where`` keeps the rows that pass each comparison."""
+    name, content = table_file(source)
+    try:
+        reader = csv.reader(io.StringIO(content.decode("utf-8-sig")))
+    except UnicodeDecodeError:
+        raise InputError(f"{name}: is not UTF-8 text. Save it as UTF-8.") from None
     rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader if any(row)]
     if len(rows) < 2:
-        raise InputError(f"{path}: has no data. Give a header line and at least one row.")
+        raise InputError(f"{name}: has no data. Give a header line and at least one row.")
     (_, headers), *body = rows
     for line, row in body:
         if len(row) != len(headers):
             raise InputError(
-                f"{path}: line {line} has {len(row)} cells. Give {len(headers)}, like the header."
+                f"{name}: line {line} has {len(row)} cells. Give {len(headers)}, like the header."
             )
     cells = {header: [row[column] for _, row in body] for column, header in enumerate(headers)}
-    return Table(str(path), cells, [line for line, _ in body])
+    table = Table(name, cells, np.array([line for line, _ in body]))
+    table = replace(table, chosen={role: table.header(header) for role, header in (columns or {}).items()})
+    for comparison in [where] if isinstance(where, str) else where:
+        table = keep_where(table, comparison)
+    return table

@@ -1,0 +1,118 @@
+"""``mse fit MODEL FILE``. Each model's flags are made from its options, once the model is known."""
+
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, get_args, get_origin
+
+import typer
+from typer import Argument, Option
+
+from mse.cli import options
+from mse.core import defaults
+
+PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
+
+
+def fit(context: typer.Context) -> None:
+    """Fit an assessment model to a table."""
+    model, *arguments = context.args or ["--help"]
+    if model.startswith("-"):
+        models = "".join(f"\n  {name:13}{about}" for name, about in defaults.MODELS.items())
+        print(
+            f"Usage: mse fit MODEL FILE [OPTIONS]\n\nModels:{models}\n\n`mse fit MODEL --help` lists its options."
+        )
+        raise typer.Exit(0 if context.args == ["--help"] else 2)
+    command = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    command.command(help=defaults.MODELS.get(model))(command_for(model))
+    command(arguments, prog_name=f"mse fit {model}")
+
+
+def command_for(model: str) -> Callable[..., None]:
+    from mse.jobs.fit import default_options, model_module
+
+    fields, shipped = model_module(model).Options.model_fields, default_options(model)
+
+    def command(
+        file: Annotated[str, Argument(metavar="FILE", help="The table.")],
+        *,
+        column: options.Column = None,
+        where: options.Where = None,
+        sheet: options.Sheet = None,
+        priors: Annotated[
+            Path | None, Option(metavar="FILE", help="A TOML file of this model's options.")
+        ] = None,
+        set_: Annotated[
+            list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any option. Repeatable.")
+        ] = None,
+        out: options.Out = None,
+        force: options.Force = False,
+        seed: options.Seed = defaults.SEED,
+        threads: options.Threads = None,
+        quiet: options.Quiet = False,
+        **flags: Any,
+    ) -> None:
+        given = {
+            name: _value(text, fields[name].annotation)
+            for name, text in flags.items()
+            if text not in (None, [])
+        }
+        given |= {"columns": options.columns(column), "where": where or (), "sheet": sheet, "priors": priors}
+        options.perform(
+            "fit", file, [model, file], given | {"seed": seed, "threads": threads}, out, force, quiet, set_
+        )
+
+    file, *shared, _ = inspect.signature(command).parameters.values()
+    own = [_flag(name, field, shipped.get(name, field.default)) for name, field in fields.items()]
+    command.__signature__ = inspect.Signature([file, *own, *shared])  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in [file, *own, *shared]}
+    return command
+
+
+def _flag(name: str, field: Any, default: Any) -> inspect.Parameter:
+    flag, about = "--" + name.replace("_", "-"), field.description or ""
+    if isinstance(default, int | float | str) and not isinstance(default, bool):
+        about += f" Default: {default}."
+    annotation: Any = Annotated[list[str] | None, Option(flag, metavar="VALUE", help=about)]
+    if field.annotation is bool:
+        annotation = Annotated[bool | None, Option(f"{flag}/--no-{flag[2:]}", help=about, show_default=False)]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _value(texts: list[str] | bool, annotation: Any) -> Any:
+    """A list may be written 1,2 or by repeating its flag."""
+    if isinstance(texts, bool):
+        return texts
+    kinds = _kinds(annotation)
+    if str in kinds and not kinds & {float, int, tuple}:
+        return texts[-1]
+    if tuple in kinds and not texts[-1].startswith(("[", "{")):
+        parts = [_scalar(part) for text in texts for part in re.split(r"[,\s]+", text.strip())]
+        return parts[0] if len(parts) == 1 and kinds & {float, int, str} else parts
+    return _scalar(texts[-1])
+
+
+def _scalar(text: str) -> Any:
+    import tomllib
+
+    try:
+        return (
+            tomllib.loads(f"value = {re.sub(r'^[.]', '0.', text)}")["value"]
+            if text[4:5] != "-" or text[3] in "eE"
+            else text
+        )
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def _kinds(annotation: Any) -> set[Any]:
+    """The plain types that a field accepts at its top level."""
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        return _kinds(get_args(annotation)[0])
+    if origin in (None, tuple, dict):
+        return {origin or annotation}
+    return set().union(
+        *(_kinds(each) if not isinstance(each, str) else {"word"} for each in get_args(annotation))
+    )

@@ -1,0 +1,40 @@
+"""Where a table comes from: a file, an upload, a DataFrame, or the copy kept in a result."""
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from mse.core.errors import InputError
+from mse.core.paths import shipped_folder
+
+
+class TableFile(NamedTuple):
+    name: str
+    content: bytes
+
+    def document(self) -> dict[str, str]:
+        """Plain data that ``table_file`` takes back."""
+        return {"name": self.name, "base64": base64.b64encode(self.content).decode("ascii")}
+
+
+TableLike = TableFile | pd.DataFrame | Mapping[str, str] | str | Path
+
+
+def table_file(table: TableLike) -> TableFile:
+    """A path that starts with ``data/`` and is not there is looked for among the shipped data."""
+    if isinstance(table, TableFile):
+        return table
+    if isinstance(table, pd.DataFrame):
+        return TableFile("the table", table.to_csv(index=False).encode("utf-8"))
+    if isinstance(table, Mapping):
+        return TableFile(table["name"], base64.b64decode(table["base64"]))
+    path = Path(table)
+    if not path.exists() and path.parts[:1] == ("data",):
+        path = shipped_folder("data").parent / path
+    try:
+        return TableFile(str(table), path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{table}: cannot be read: {error.strerror}. Check the path.") from None
