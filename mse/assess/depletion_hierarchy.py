@@ -46,7 +46,7 @@ class Seasons(NamedTuple):
 
     seasons: Season
     priors: Priors
-    hyperpriors: Hyperpriors
+    hyperpriors: Hyperpriors | None
     shape: Values
     """``[season, step + 1]``: a rough ``log(N / N1)``. It changes the sampler's coordinates, not the model."""
 
@@ -104,6 +104,7 @@ def _observations(numbers: Values, sigma: Values, seasons: Season) -> tuple[Valu
 def evaluate_hierarchy(point: Point, data: Seasons) -> tuple[Values, tuple[State, Spread]]:
     """The log posterior density of M2 to M5, and the state. Each season has its own σ and R/N1."""
     hyper, count = data.hyperpriors, len(data.shape)
+    assert hyper is not None
     (n1_sd, n1_walk_sd), of_n1_sds = bounded(point["n1_sds"], 0.0, hyper.sd_max)
     (q_sd, q_walk_sd), of_q_sds = bounded(point["q_sds"], 0.0, hyper.sd_max)
     n1_walk_sd, q_walk_sd = n1_walk_sd * hyper.n1_walks, q_walk_sd * hyper.q_walks

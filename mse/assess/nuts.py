@@ -1,6 +1,7 @@
 """NumPyro's No-U-Turn sampler, compiled once for each model and shape of data, and kept on disk."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -20,6 +21,9 @@ jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
 Model = Callable[[Any], None]
 """A NumPyro model of one argument: its data and priors, as a tree of arrays."""
 
+Density = Callable[[Any, Any], tuple[Any, Any]]
+"""From an unbounded point and the data: the log density, and a tree of the values to keep."""
+
 
 class Settings(NamedTuple):
     warmup: int = 1000
@@ -29,6 +33,7 @@ class Settings(NamedTuple):
     threads: int = 1
     target_accept: float = 0.85
     max_tree_depth: int = 10
+    dense_mass: bool = True
 
 
 class Chains(NamedTuple):
@@ -39,34 +44,72 @@ class Chains(NamedTuple):
 
 def sample(model: Model, data: Any, starts: Sequence[Mapping[str, Any]], settings: Settings) -> Chains:
     """One chain from each start, which gives a value for every sampled site."""
-    run = _compiled(model, settings.warmup, settings.draws, settings.target_accept, settings.max_tree_depth)
+    return Chains(*_run(_Sites(model), data, [dict(start) for start in starts], settings))
+
+
+def sample_density(density: Density, data: Any, starts: Sequence[Any], settings: Settings) -> tuple[Any, int]:
+    """The kept values as ``[chain, draw, …]``, and the divergences, for a log density written by hand."""
+    return _run(_ByHand(density), data, starts, settings)
+
+
+@dataclass(frozen=True)
+class _Sites:
+    model: Model
+
+    def free(self, start: Any, data: Any) -> Any:
+        return unconstrain_fn(self.model, (data,), {}, start)
+
+    def energy(self, point: Any, data: Any) -> Any:
+        return potential_energy(self.model, (data,), {}, point)
+
+    def kept(self, point: Any, data: Any) -> Any:
+        return constrain_fn(self.model, (data,), {}, point, return_deterministic=True)
+
+
+@dataclass(frozen=True)
+class _ByHand:
+    density: Density
+
+    def free(self, start: Any, data: Any) -> Any:
+        return start
+
+    def energy(self, point: Any, data: Any) -> Any:
+        return -self.density(point, data)[0]
+
+    def kept(self, point: Any, data: Any) -> Any:
+        return self.density(point, data)[1]
+
+
+def _run(target: _Sites | _ByHand, data: Any, starts: Sequence[Any], settings: Settings) -> tuple[Any, int]:
+    run = _compiled(target, settings._replace(seed=0, threads=1))
     data = jax.tree.map(np.asarray, data)
     jobs = [
-        (
-            np.array([settings.seed % 2**32, chain], np.uint32),
-            {name: np.asarray(v, float) for name, v in start.items()},
-        )
+        (np.array([settings.seed % 2**32, chain], np.uint32), _as_floats(start))
         for chain, start in enumerate(starts)
     ]
-    # The first call compiles; were all threads to make it at once, each would.
-    waiting = run(*jobs[0], data)
-    chains = in_parallel(
-        lambda job: jax.device_get(waiting if job is jobs[0] else run(*job, data)), jobs, settings.threads
-    )
-    values = {name: np.stack([chain[0][name] for chain in chains]) for name in chains[0][0]}
-    return Chains(values, sum(int(chain[1]) for chain in chains))
+    # Were all threads to make the first call at once, each would compile.
+    compiled = run.lower(*jobs[0], data).compile()
+    chains = in_parallel(lambda job: jax.device_get(compiled(*job, data)), jobs, settings.threads)
+    values, divergences = jax.tree.map(lambda *each: np.stack(each), *chains)
+    return values, int(divergences.sum())
+
+
+def _as_floats(start: Any) -> Any:
+    if isinstance(start, dict):
+        return {name: np.asarray(value, float) for name, value in start.items()}
+    return np.asarray(start, float)
 
 
 @cache
-def _compiled(model: Model, warmup: int, draws: int, target_accept: float, max_tree_depth: int) -> Any:
+def _compiled(target: _Sites | _ByHand, settings: Settings) -> Any:
     def run(key: Any, start: Any, data: Any) -> Any:
-        begin, advance = hmc(lambda point: potential_energy(model, (data,), {}, point), algo="NUTS")
+        begin, advance = hmc(lambda point: target.energy(point, data), algo="NUTS")
         state = begin(
-            unconstrain_fn(model, (data,), {}, start),
-            warmup,
-            dense_mass=True,
-            target_accept_prob=target_accept,
-            max_tree_depth=max_tree_depth,
+            target.free(start, data),
+            settings.warmup,
+            dense_mass=settings.dense_mass,
+            target_accept_prob=settings.target_accept,
+            max_tree_depth=settings.max_tree_depth,
             rng_key=key,
         )
 
@@ -74,12 +117,8 @@ def _compiled(model: Model, warmup: int, draws: int, target_accept: float, max_t
             state = advance(state)
             return state, (state.z, state.diverging)
 
-        points, diverging = jax.tree.map(
-            lambda kept: kept[warmup:], jax.lax.scan(step, state, length=warmup + draws)[1]
-        )
-        values = jax.vmap(lambda point: constrain_fn(model, (data,), {}, point, return_deterministic=True))(
-            points
-        )
-        return values, diverging.sum()
+        history = jax.lax.scan(step, state, length=settings.warmup + settings.draws)[1]
+        points, diverging = jax.tree.map(lambda kept: kept[settings.warmup :], history)
+        return jax.vmap(lambda point: target.kept(point, data))(points), diverging.sum()
 
     return jax.jit(run)
