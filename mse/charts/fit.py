@@ -23,7 +23,7 @@ def _y(field: str, title: str, values: pd.Series) -> alt.Y:
     return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format="~s" if values.abs().max() >= 1e4 else "~g"))
 
 
-def bands(table: pd.DataFrame, middle: str, x_title: str) -> Chart:
+def bands(table: pd.DataFrame, middle: str, x_title: str) -> alt.VConcatChart:
     """One panel a series: its band and middle line, and what was observed if the table has that."""
     panels = []
     for name, rows in table.groupby("series", sort=False):
@@ -34,8 +34,8 @@ def bands(table: pd.DataFrame, middle: str, x_title: str) -> Chart:
         ]
         if "observed" in rows:
             layers.append(base.mark_circle(color=ORANGE, opacity=0.9, size=40).encode(y="observed:Q"))
-        panels.append(alt.layer(*layers))
-    return stack(panels, _HEIGHT)
+        panels.append(alt.layer(*layers).properties(height=_HEIGHT))
+    return stack(panels)
 
 
 def residuals(fitted: pd.DataFrame, x_title: str) -> Chart:
@@ -49,7 +49,7 @@ def residuals(fitted: pd.DataFrame, x_title: str) -> Chart:
     return finish(alt.layer(zero, points), 220)
 
 
-def prior_and_posterior(prior: pd.DataFrame, draws: pd.DataFrame) -> Chart:
+def prior_and_posterior(prior: pd.DataFrame, draws: pd.DataFrame) -> alt.VConcatChart:
     panels = []
     for name in prior:
         both = {"Prior": prior[name].to_numpy(), "Posterior": draws[name].to_numpy()}
@@ -89,4 +89,4 @@ def prior_and_posterior(prior: pd.DataFrame, draws: pd.DataFrame) -> Chart:
                 color=series("kind", ["Prior", "Posterior"], (GREY, BLUE), columns=2),
             )
         )
-    return stack(panels, 80)
+    return stack([panel.properties(height=80) for panel in panels])

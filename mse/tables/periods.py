@@ -62,7 +62,7 @@ def periods_of(table: Table, step: str | None = None) -> Periods:
         long_years = np.unique(year[time > 52])
         number = 52 * year + np.searchsorted(long_years, year) + time
         labels = np.array([f"{y} week {w}" for y, w in zip(year, time, strict=True)])
-        return Periods(own, number, time, labels, year + (time - 0.5) / 53, year)
+        return Periods(own, number, time, labels, (year + (time - 0.5) / 53).astype(float), year)
     labels = np.array([str(t) if own == "year" else f"{own} {t}" for t in time])
     return Periods(own, time, time, labels, time.astype(float), year, time if own == "month" else None)
 

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ class TableFile(NamedTuple):
         return {"name": self.name, "base64": base64.b64encode(self.content).decode("ascii")}
 
 
-TableLike = TableFile | pd.DataFrame | Mapping[str, str] | str | Path
+TableLike: TypeAlias = TableFile | pd.DataFrame | Mapping[str, str] | str | Path
 
 
 def table_file(table: TableLike) -> TableFile:

@@ -48,7 +48,8 @@ class Table:
                 f"{self.source}: {' and '.join(found)} could each be the {role}. Choose with --column {role}=HEADER."
             )
         raise InputError(
-            f"{self.source}: there is no column '{role}'. Name it with --column {role}=HEADER. {suggest(role, self.cells)}"
+            f"{self.source}: there is no column '{role}'. Name it with --column {role}=HEADER. "
+            + suggest(role, self.cells)
         )
 
     def index_roles(self) -> list[str]:

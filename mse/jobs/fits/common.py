@@ -190,7 +190,8 @@ def check_chains(fit: Fit, divergences: int) -> None:
         )
     if divergences > _MANY_DIVERGENT * len(fit.draws):
         fit.warnings.append(
-            f"The sampler diverged in {divergences / len(fit.draws):.1%} of its steps, so it may have missed part of the posterior."
+            f"The sampler diverged in {divergences / len(fit.draws):.1%} of its steps, "
+            "so it may have missed part of the posterior."
         )
 
 

@@ -13,14 +13,14 @@ __all__ = ["Options", "fit"]
 
 def fit(table: Table, options: Options, context: Context) -> Fit:
     season, mortality = read_season(table, options), options.natural_mortality
-    found = fit_leslie(season.index[None], season.catch[None], mortality, options.ricker)
+    found = fit_leslie(season.rate[None], season.catch[None], mortality, options.ricker)
     coefficients = np.array([found.intercept[0], found.catchability[0]]) * found.ok[0]
     line = Line(leslie_design(season.catch, mortality, options.ricker), coefficients, found.covariance[0])
     require_depletion(season, line)
     interval = _fieller(line, t_quantile(season))
     method = "Leslie's depletion model, by least squares"
     return regression_fit(
-        method, season, line, lambda c: c[0] / c[1], interval, np.asarray, season.index, context
+        method, season, line, lambda c: c[0] / c[1], interval, np.asarray, season.rate, context
     )
 
 

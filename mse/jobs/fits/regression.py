@@ -32,7 +32,7 @@ class Options(FitOptions):
 class Season(NamedTuple):
     series: Series
     catch: Array
-    index: Array
+    rate: Array
 
 
 def read_season(table: Table, options: Options) -> Season:
@@ -51,7 +51,7 @@ def read_season(table: Table, options: Options) -> Season:
 
 
 def t_quantile(season: Season) -> float:
-    return float(stdtrit(np.isfinite(season.index).sum() - 2, 0.975))
+    return float(stdtrit(np.isfinite(season.rate).sum() - 2, 0.975))
 
 
 def require_depletion(season: Season, line: Line) -> None:
@@ -77,7 +77,7 @@ def regression_fit(
     context: Context,
 ) -> Fit:
     """``stock_of`` turns coefficients into N0, and ``index_of`` a response into an index."""
-    series, seen, t = season.series, np.isfinite(season.index), t_quantile(season)
+    series, seen, t = season.series, np.isfinite(season.rate), t_quantile(season)
     stock, q, q_error = (
         float(stock_of(line.coefficients)),
         line.coefficients[1],
@@ -124,7 +124,7 @@ def regression_fit(
         finding=f"The stock at the start was {common.in_words(summary, 'N0')}{unit}, of which {taken:.0%} was caught.",
         summary=summary,
         draws=common.draws_table({"N0": stock_of(drawn), "q": drawn[1]}),
-        fitted=common.fitted_table("Catch rate", series.periods.x, season.index, *bands, residual),  # type: ignore[call-arg, arg-type]
+        fitted=common.fitted_table("Catch rate", series.periods.x, season.rate, *bands, residual),  # type: ignore[call-arg]
         x_title=common.time_title(series),
         diagnostics={"Periods": int(seen.sum()), "Share of the stock caught": taken},
         warnings=warnings,

@@ -91,7 +91,7 @@ def fit(table: Table, options: Options, context: Context) -> Fit:
         summary=summary.assign(ess=float(len(_DRAWS))),
         draws=common.draws_table(draws),
         fitted=common.fitted_table(
-            "Index", month * 1.0, index, middle[at], lower[at], upper[at], np.log(index / middle[at])
+            "Index", month.astype(float), index, middle[at], lower[at], upper[at], np.log(index / middle[at])
         ),
         x_title="Month",
         prior=pd.DataFrame({f"upwelling[{m + 1}]": prior for m in (strongest, weakest)}),
