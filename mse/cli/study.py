@@ -1,0 +1,31 @@
+"""The command that tests an assessment on simulated seasons."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mse.cli import options
+from mse.core import defaults
+
+
+def study(
+    file: Annotated[str, Argument(metavar="FILE", help="A shipped study (see `mse list`) or a path.")],
+    scenario: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Run only this scenario of the study. Repeatable.")
+    ] = None,
+    seasons: Annotated[
+        int | None, Option(help="Seasons to simulate in each scenario. Default: the file's number.")
+    ] = None,
+    set_: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Change a value of the study: truth.cv=0.2. Repeatable."),
+    ] = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    seed: options.Seed = defaults.SEED,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Bias and coverage of the depletion model on simulated seasons."""
+    arguments = {"scenarios": scenario or (), "seasons": seasons, "seed": seed, "threads": threads}
+    options.perform("study", file, [file], arguments, out, force, quiet, set_)
