@@ -270,9 +270,8 @@ def _fitted(
 
 def _ranking(fits: list[CurveFit]) -> pd.DataFrame:
     def described(fit: CurveFit) -> str:
-        return ", ".join(
-            f"{name} {x:.4g}" for name, x in zip(curve_names(fit.kind), np.exp(fit.logs), strict=False)
-        )
+        values = zip(curve_names(fit.kind), np.exp(fit.logs), fit.at_limit, strict=False)
+        return ", ".join(f"{name} {x:.4g}{' (at its limit)' * bool(stuck)}" for name, x, stuck in values)
 
     rows = [(each.kind, each.aic, each.aic - fits[0].aic, described(each)) for each in fits]
     return pd.DataFrame(rows, columns=["curve", "AIC", "above_best", "estimates"])
