@@ -9,7 +9,7 @@ from mse.core import defaults
 
 
 def study(
-    file: Annotated[str, Argument(metavar="FILE", help="A shipped study (see `mse list`) or a path.")],
+    file: Annotated[str, Argument(metavar="FILE", help="A shipped name, such as robert-2010, or a path.")],
     scenario: Annotated[
         list[str] | None, Option(metavar="NAME", help="Run only this scenario of the study. Repeatable.")
     ] = None,
