@@ -111,13 +111,13 @@ def fit_together(
     chains: int = 4,
 ) -> Posterior:
     """Models M2 to M5; or, without hyperpriors, one q and one σ for all seasons."""
-    seasons, shared = _padded(seasons), hyperpriors is None
+    seasons = _padded(seasons)
     stacked = jax.tree.map(lambda *each: np.stack(each), *zip(seasons, priors, strict=True))
     data = hierarchy.Seasons(*stacked, hyperpriors, np.stack([hierarchy.index_shape(s) for s in seasons]))
     rng = np.random.default_rng(settings.seed)
-    starts = [hierarchy.start(data, shared, rng) for _ in range(chains)]
+    starts = [hierarchy.start(data, rng) for _ in range(chains)]
     settings = settings._replace(target_accept=max(settings.target_accept, TARGET_ACCEPT), dense_mass=False)
-    if shared:
+    if hyperpriors is None:
         return Posterior(*sample_density(hierarchy.evaluate_shared, data, starts, settings))
     (state, spread), divergences = sample_density(hierarchy.evaluate_hierarchy, data, starts, settings)
     return Posterior(state, divergences, spread)

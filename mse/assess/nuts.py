@@ -1,5 +1,6 @@
 """NumPyro's No-U-Turn sampler, compiled once for each model and shape of data, and kept on disk."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -13,6 +14,12 @@ from numpyro.infer.util import constrain_fn, potential_energy, unconstrain_fn
 from mse.core.arrays import Array
 from mse.core.paths import cache_folder
 from mse.core.threads import in_parallel
+
+# XLA runs a loop as many small calls unless it is tiny. Compiled whole, a small model's trajectory is several
+# times quicker. The setting can be made only here, before JAX's first computation; a user's own comes first.
+if "xla_backend_extra_options" not in (_flags := os.environ.get("XLA_FLAGS", "")):
+    _WHOLE_LOOPS = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1000000"
+    os.environ["XLA_FLAGS"] = f"{_flags} {_WHOLE_LOOPS}".strip()
 
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_compilation_cache_dir", str(cache_folder() / "jax"))

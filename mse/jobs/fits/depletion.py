@@ -30,7 +30,7 @@ _HIERARCHIES = {
     "shared": "with one q and one cv",
 }
 _LEAST_SEASONS = 3
-_WIDE_INTERVAL = 4
+_WIDE_INTERVAL, _UNBOUNDED_INTERVAL = 4, 50
 _NOISY_CV = 0.5
 _NEAR_LIMIT = 0.85
 _PRIOR_DRAWS = 4000
@@ -181,7 +181,12 @@ def _warnings(seasons: list[Observed], states: list[State], options: Options) ->
         return f" in {listed(labels)}" if len(labels) <= 6 else f" in {len(labels)} of {len(seasons)} seasons"
 
     ends = [np.quantile(state.numbers[:, 0], [0.025, 0.975]) for state in states]
-    if any(wide := [upper > _WIDE_INTERVAL * lower for lower, upper in ends]):
+    if min(upper / lower for lower, upper in ends) > _UNBOUNDED_INTERVAL:
+        yield (
+            "There is too little depletion for the stock's size to be identified: the catches leave no clear mark "
+            "on the index. The data give only a lower limit. N1, R, q and the exploitation rate are mostly the prior."
+        )
+    elif any(wide := [upper > _WIDE_INTERVAL * lower for lower, upper in ends]):
         yield (
             f"There is too little depletion{where(wide)} to measure the stock: N1's interval spans more than a "
             f"factor of {_WIDE_INTERVAL}, and the prior sets its upper end. Such estimates tend to be too high."

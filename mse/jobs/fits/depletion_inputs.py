@@ -199,6 +199,6 @@ def _modes(
         notes.append(
             f"The data are far from the scale of the default priors, so these were rescaled to the data: "
             f"{listed(moved)}, in place of modes of {amount(options.usual_n1_mode)} and "
-            f"{options.usual_q_mode:g}. That supposes that a season takes about half the stock."
+            f"{options.usual_q_mode:g}. They are centred on a season that takes about half the stock."
         )
     return n1_mode, q_modes * np.ones(len(names))

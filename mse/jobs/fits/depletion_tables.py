@@ -66,7 +66,7 @@ def exploitation(seasons: list[Observed], states: list[State]) -> Shown:
         | _interval("survivors", state.numbers[:, -1])
         for each, state in zip(seasons, states, strict=True)
     ]
-    text = "The rate is the catch over N1 + R. Survivors are those left after the last step. Medians, with 95% intervals."
+    text = "The rate is the catch over N1 + R. Survivors outlive the last step. Medians, with 95% intervals."
     return Shown("exploitation", "Exploitation", text, pd.DataFrame(rows))
 
 
