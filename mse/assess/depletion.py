@@ -18,6 +18,7 @@ from mse.core.arrays import Array
 
 TARGET_ACCEPT = 0.9
 """Lower, and the sampler diverges now and then where σ is small."""
+_TREE_DEPTH = 7
 NEARLY_EXACT = 0.1
 """An index "without error" keeps this share of the process error's standard deviation. With none at all it would
 fix ``N[t] + N[t+1]`` at every step, which positive numbers often cannot satisfy."""
@@ -116,7 +117,7 @@ def fit_together(
     data = hierarchy.Seasons(*stacked, hyperpriors, np.stack([hierarchy.index_shape(s) for s in seasons]))
     rng = np.random.default_rng(settings.seed)
     starts = [hierarchy.start(data, rng) for _ in range(chains)]
-    settings = settings._replace(target_accept=max(settings.target_accept, TARGET_ACCEPT), dense_mass=False)
+    settings = settings._replace(target_accept=TARGET_ACCEPT, dense_mass=False, max_tree_depth=_TREE_DEPTH)
     if hyperpriors is None:
         return Posterior(*sample_density(hierarchy.evaluate_shared, data, starts, settings))
     (state, spread), divergences = sample_density(hierarchy.evaluate_hierarchy, data, starts, settings)

@@ -28,8 +28,8 @@ from mse.core.arrays import Array
 
 Point = dict[str, Values]
 
-_SIGNAL_VARIANCE = 0.004
-"""About that of a season's mean log index. It affects the sampler's speed alone."""
+_SIGNAL_VARIANCE, _DEPLETED_VARIANCE = 0.004, 0.03
+"""About those of a season's mean log index, and of log N1 when the catch equals N1. They affect speed alone."""
 
 
 class Hyperpriors(NamedTuple):
@@ -135,6 +135,14 @@ def _index_signal(point: Point, sigma: Values, data: Seasons) -> Values:
     return cosines(len(seen)) @ (by_index.sum(1) / seen.sum((1, 2)))
 
 
+def _with_catches(signal: Values, variance: Values, level: Values, seasons: Season) -> tuple[Values, Values]:
+    """A signal of log N1 and its variance, joined by the catches: the more they take, the more they say."""
+    log_catch = jnp.log(seasons.catch_n.sum(1))
+    weight = jnp.exp(3 * (log_catch.mean() - level)) / _DEPLETED_VARIANCE
+    precision = 1 / variance + weight
+    return (signal / variance + weight * (cosines(len(log_catch)) @ log_catch)) / precision, 1 / precision
+
+
 def _observations(numbers: Values, sigma: Values, seasons: Season) -> tuple[Values, Values, Values]:
     """The log ratios of index to numbers, their weights, and the indices' normalising term."""
     weights = seasons.seen / (sigma * seasons.observation_scale)[:, None, None] ** 2
@@ -154,10 +162,11 @@ def evaluate_hierarchy(point: Point, data: Seasons) -> tuple[Values, tuple[State
     signal, q_noise = _index_signal(point, sigma, data), q_sd[:, None] ** 2 + _SIGNAL_VARIANCE
     n1_walking, q_walking = n1_walk_sd * spectrum, q_walk_sd[:, None] * spectrum
     n1_total = jnp.sqrt(n1_sd**2 + n1_walking**2)
-    n1_waves, of_n1 = _guided(point["n1"][1:], n1_total, signal, (q_noise + q_walking**2).mean(0))
+    level, of_level = _stretched_level(point["level"], data.seasons)
+    n1_signal = _with_catches(signal, (q_noise + q_walking**2).mean(0), level, data.seasons)
+    n1_waves, of_n1 = _guided(point["n1"][1:], n1_total, *n1_signal)
     # The random walk's part of those waves, from its exact conditional distribution.
     n1_walk = n1_walking / n1_total * (n1_walking / n1_total * n1_waves + n1_sd * point["n1_walk"])
-    level, of_level = _stretched_level(point["level"], data.seasons)
     n1_means = level + n1_walk @ basis - n1_sd * point["n1"][0] / np.sqrt(count)
     numbers, second_pulse, of_paths = _paths(point, level + n1_waves @ basis, sigma, data)
 

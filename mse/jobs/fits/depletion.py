@@ -16,7 +16,7 @@ from mse.jobs.fits import depletion_tables as tables
 from mse.jobs.fits.common import Context, Fit
 from mse.jobs.fits.depletion_inputs import Observed, choose_priors, read_seasons
 from mse.jobs.fits.depletion_options import Options
-from mse.results.wording import listed, percent
+from mse.results.wording import amount, listed, percent
 from mse.tables.table import Table
 
 __all__ = ["Options", "fit"]
@@ -34,6 +34,7 @@ _WIDE_INTERVAL, _UNBOUNDED_INTERVAL = 4, 50
 _NOISY_CV = 0.5
 _NEAR_LIMIT = 0.85
 _PRIOR_DRAWS = 4000
+_DRAWS_OF_SEVERAL = 1000
 
 
 def fit(table: Table, options: Options, context: Context) -> Fit:
@@ -54,6 +55,8 @@ def fit(table: Table, options: Options, context: Context) -> Fit:
 
     data, settings = [each.season for each in seasons], options.sampler(context)
     hierarchy = options.hierarchy or "M1"
+    if several and "draws" not in options.model_fields_set:
+        settings = settings._replace(draws=_DRAWS_OF_SEVERAL)
     if not several:
         posterior = fit_season(data[0], priors[0], settings, options.chains)
     elif hierarchy == "M1":
@@ -152,6 +155,9 @@ def _finding(summary: pd.DataFrame, seasons: list[Observed], exploitation: pd.Da
     suffix, season = (
         (f"[{seasons[-1].label}]", f"Season {seasons[-1].label}") if len(seasons) > 1 else ("", "The season")
     )
+    n1 = summary.set_index("parameter").loc["N1" + suffix]
+    if n1.upper > _UNBOUNDED_INTERVAL * n1.lower:
+        return f"{season} probably opened with at least {amount(n1.lower)} animals. The data cannot say how many."
     text = f"{season} opened with {common.in_words(summary, 'N1' + suffix)} animals"
     if "R" + suffix in names:
         text += f", and its second pulse was {common.in_words(summary, 'R' + suffix)}"
