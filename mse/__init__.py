@@ -12,6 +12,7 @@ from mse.version import __version__
 if TYPE_CHECKING:
     from mse.core.errors import InputError
     from mse.jobs.calibrate import calibrate
+    from mse.jobs.condition import condition
     from mse.jobs.files import check, list_shipped, new
     from mse.jobs.fit import fit
     from mse.jobs.grid import grid
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from mse.spec.load import load_policies, load_scenario
 
 _HOME = {
+    "condition": "jobs.condition",
     "fit": "jobs.fit",
     "reference": "jobs.reference",
     "run": "jobs.run",
@@ -46,6 +48,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "check",
+    "condition",
     "fit",
     "grid",
     "list_shipped",

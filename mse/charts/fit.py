@@ -15,19 +15,24 @@ def _x(title: str, values: pd.Series) -> alt.X:
         "x:Q",
         title=title,
         scale=alt.Scale(zero=False, nice=False, padding=8),
-        axis=alt.Axis(format="~g" if values.max() < 1e6 else "~s"),
+        axis=alt.Axis(format="~f" if values.max() < 1e5 else "~s"),
     )
 
 
 def _y(field: str, title: str, values: pd.Series) -> alt.Y:
-    return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format="~s" if values.abs().max() >= 1e4 else "~g"))
+    return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format="~s" if values.abs().max() >= 1e4 else "~r"))
 
 
 def bands(table: pd.DataFrame, middle: str, x_title: str) -> alt.VConcatChart:
     """One panel a series: its band and middle line, and what was observed if the table has that."""
     panels = []
     for name, rows in table.groupby("series", sort=False):
-        base = alt.Chart(rows.drop(columns="series")).encode(x=_x(x_title, rows["x"]))
+        # Lines stop at a long gap, such as that between two seasons.
+        rows = rows.drop(columns="series").sort_values("x")
+        steps = rows["x"].diff()
+        in_time = x_title == "Year"
+        rows["stretch"] = (in_time & (steps > 2.5 * steps[steps > 0].median())).cumsum()
+        base = alt.Chart(rows).encode(x=_x(x_title, rows["x"]), detail="stretch:N")
         layers = [
             base.mark_area(color=BLUE, opacity=0.2).encode(y=_y("lower", name, rows[middle]), y2="upper:Q"),
             base.mark_line(color=BLUE).encode(y=f"{middle}:Q"),
@@ -78,7 +83,7 @@ def prior_and_posterior(prior: pd.DataFrame, draws: pd.DataFrame) -> alt.VConcat
             .mark_area(opacity=0.5, interpolate="basis")
             .encode(
                 x=alt.X(
-                    "x:Q", title=name, scale=scale, axis=alt.Axis(format="~g" if 1e-3 < high < 1e5 else "~e")
+                    "x:Q", title=name, scale=scale, axis=alt.Axis(format="~r" if 1e-3 < high < 1e5 else "~e")
                 ),
                 y=alt.Y(
                     "height:Q",

@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from mse.cli import app, calibrate, files, fit, simulate, study
+from mse.cli import app, calibrate, condition, files, fit, simulate, study
 from mse.core.errors import InputError
 from mse.version import __version__
 
@@ -20,6 +20,7 @@ cli.command()(simulate.grid)
 cli.command()(simulate.run)
 cli.command()(simulate.reference)
 cli.command(context_settings=fit.PASS_ON)(fit.fit)
+cli.command()(condition.condition)
 cli.command()(study.study)
 cli.command()(calibrate.calibrate)
 cli.command()(files.check)

@@ -10,9 +10,10 @@ from mse.core.months import calendar_text
 from mse.core.paths import shipped
 from mse.spec.load import Settings, load_policies, load_scenario, policies_for
 from mse.spec.rules import PythonRule
+from mse.spec.study import load_study
 from mse.spec.toml_file import locate, read_toml
 
-_KINDS = {"scenarios": "scenario", "policies": "policy set"}
+_KINDS = {"scenarios": "scenario", "policies": "policy set", "data/studies": "study"}
 
 
 def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame:
@@ -21,7 +22,10 @@ def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame
     ``attrs["verdict"]`` says what was found in a sentence. A fault raises ``InputError``.
     """
     path = locate(file, *_KINDS)
-    if read_toml(path, str(file)).keys() & {"reference", "policy", "grid"}:
+    keys = read_toml(path, str(file)).keys()
+    if "scenario" in keys:
+        return _check_study(file)
+    if keys & {"reference", "policy", "grid"}:
         return _check_policies(file)
     scenario = load_scenario(file, settings)
     for job, name in scenario.default_policies:
@@ -30,6 +34,12 @@ def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame
     table = assumptions(scenario)
     origins = ", ".join(f"{count} {origin}" for origin, count in table["origin"].value_counts().items())
     table.attrs["verdict"] = f"{file} is a valid scenario, {scenario.name}. Its values: {origins}."
+    return table
+
+
+def _check_study(file: str | Path) -> pd.DataFrame:
+    table = pd.DataFrame({"scenario": [each.name for each in load_study(file).scenario]})
+    table.attrs["verdict"] = f"{file} is a valid study. Scenarios: {len(table)}."
     return table
 
 

@@ -97,7 +97,10 @@ def _options(
     if priors is not None:
         document |= read_toml(locate(priors, "data/priors"), str(priors))
     for key, value in given.items():
-        set_key(document, key, str(value) if isinstance(value, Path) else value)
+        if value is None and "." not in key:
+            document[key] = None
+        else:
+            set_key(document, key, str(value) if isinstance(value, Path) else value)
     return validate(kind, document, f"The options of {model}" + (f" (with {priors})" if priors else ""))
 
 

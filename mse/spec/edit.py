@@ -1,5 +1,6 @@
 """Write changed values into a scenario's TOML, keeping its comments and its origins true."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -19,18 +20,24 @@ def edited_toml(
     values: Mapping[str, Any],
     origin: Origin,
     settings: Mapping[str, Any] | None = None,
+    uncredited: Mapping[str, Any] | None = None,
+    file_beside: str | None = None,
 ) -> str:
     """The scenario's file with ``values``, by dotted key, written in and credited to ``origin``.
 
-    ``settings`` are written first and marked as ``--set`` marks them. The text loads from any folder.
+    ``settings`` are written first and marked as ``--set`` marks them; ``uncredited`` values keep the
+    origins that they had. The text loads from any folder, unless its draws are left in ``file_beside`` it.
     """
     before = load_scenario(scenario, settings)
-    after = load_scenario(before, values)
+    written_in = {**values, **(uncredited or {})}
+    after = load_scenario(before, written_in)
     if isinstance(scenario, str | Path):
         document = tomlkit.parse(read_text(locate(scenario, "scenarios")))
     else:
         document = tomlkit.parse(tomlkit.dumps(document_of(load_scenario(scenario))))
-    for key, value in [*(settings or {}).items(), *values.items(), *_without_relative_paths(after).items()]:
+    for key, value in [*(settings or {}).items(), *written_in.items()]:
+        set_key(document, key, _inline(value, file_beside))
+    for key, value in _without_relative_paths(after, file_beside).items():
         set_key(document, key, _inline(value))
 
     changed = [key for key, _ in after.values() if any(covers(key, v) or covers(v, key) for v in values)]
@@ -55,11 +62,11 @@ def _origins(before: Scenario, after: Scenario, changed: list[str], origin: Orig
     return origins | {key: origin for key in changed if so_far.origin_of(key) != origin}
 
 
-def _without_relative_paths(scenario: Scenario) -> dict[str, Any]:
+def _without_relative_paths(scenario: Scenario, file_beside: str | None) -> dict[str, Any]:
     draws = {
         f"{key}.values": list(value.values)
         for key, value in scenario.uncertain().items()
-        if isinstance(value, Posterior)
+        if isinstance(value, Posterior) and value.file != file_beside
     }
     return draws | {
         f"default_policies.{job}": Path(name).resolve().as_posix()
@@ -68,9 +75,13 @@ def _without_relative_paths(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def _inline(value: Any) -> Any:
+def _inline(value: Any, file_beside: str | None = None) -> Any:
     if isinstance(value, Mapping):
         table = tomlkit.inline_table()
-        table.update({key: _inline(item) for key, item in value.items()})
+        skipped = "values" if file_beside and value.get("file") == file_beside else None
+        table.update({key: _inline(item, file_beside) for key, item in value.items() if key != skipped})
         return table
+    if isinstance(value, list) and value and all(isinstance(item, float) for item in value):
+        # tomlkit parses a long list in linear time, but builds one in quadratic time.
+        return tomlkit.value(json.dumps(value))
     return [_inline(item) for item in value] if isinstance(value, list | tuple) else value

@@ -42,13 +42,17 @@ def covers(pattern: str, key: str) -> bool:
 
 
 def set_key(document: MutableMapping[str, Any], key: str, value: Any) -> None:
-    """Set a value in a parsed TOML document, adding the tables that lead to it."""
+    """Set a value in a parsed TOML document, adding the tables that lead to it. None removes a key."""
     node: Any = document
     *path, last = key.split(".")
     for part in path:
         slot = _slot(node, part, key)
         node = node[slot] if isinstance(node, list) else node.setdefault(slot, {})
-    node[_slot(node, last, key)] = value
+    slot = _slot(node, last, key)
+    if value is not None or isinstance(node, list):
+        node[slot] = value
+    else:
+        node.pop(slot, None)
 
 
 def _slot(node: Any, part: str, key: str) -> Any:

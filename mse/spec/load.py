@@ -87,10 +87,10 @@ def _apply(document: dict[str, Any], settings: Settings, source: str) -> None:
         except InputError as error:
             raise InputError(f"{source} (with --set): {error}") from None
         if isinstance(origins := document.setdefault("origins", {}), dict):
-            _mark_as_set(origins, document, key)
+            _mark_as_set(origins, document, key, removed=value is None)
 
 
-def _mark_as_set(origins: dict[str, Any], document: dict[str, Any], key: str) -> None:
+def _mark_as_set(origins: dict[str, Any], document: dict[str, Any], key: str, removed: bool) -> None:
     """A changed value must not keep the source of the value that it replaced."""
     node: Any = document
     parts = key.split(".")
@@ -104,7 +104,8 @@ def _mark_as_set(origins: dict[str, Any], document: dict[str, Any], key: str) ->
     changed = ".".join(parts)
     for pattern in [pattern for pattern in origins if covers(changed, pattern)]:
         del origins[pattern]
-    origins[changed] = {"kind": "assumed", "source": "Changed for this run"}
+    if not removed:
+        origins[changed] = {"kind": "assumed", "source": "Changed for this run"}
 
 
 def _read_posteriors(node: Any, folder: Path | None, source: str) -> None:

@@ -18,6 +18,8 @@ from mse.tables.roles import key_of
 from mse.tables.table import Table
 
 _LEAST_OF_EACH = 3
+_CLEAR = 2.5
+"""Standard errors from zero."""
 _BINS = 12
 _SEXES = {
     "female": ("f", "female", "femelle", "hembra", "h"),
@@ -64,7 +66,7 @@ def fit(table: Table, options: Options, context: Context) -> Fit:
             f"{table.source}: maturity cannot be fitted: {next(iter(faults.values()))}. Add more animals."
         )
 
-    estimates, draws, fitted, gradients, warnings, sentences = {}, {}, [], [], [], []
+    estimates, draws, fitted, gradients, sentences = {}, {}, [], [], []
     for sex, rows in groups.items():
         if faults[sex]:
             continue
@@ -79,10 +81,6 @@ def fit(table: Table, options: Options, context: Context) -> Fit:
         ):
             estimates[name + suffix] = (best, drawn.std(), *np.quantile(drawn, [0.025, 0.975]))
             draws[name + suffix] = drawn
-        if min(slopes.min(), -intercepts.max()) <= 0:
-            warnings.append(
-                f"For sex {sex}, the sample is too small or too flat to place the weight at maturity."
-            )
         fitted.append(_binned(f"Share mature, sex {sex}", weight_g[rows], mature[rows], found.coefficients))
         gradients.append(found.gradient)
         sentences.append((sex, f"mature_weight_g{suffix}"))
@@ -101,7 +99,6 @@ def fit(table: Table, options: Options, context: Context) -> Fit:
         fitted=pd.concat(fitted, ignore_index=True),
         x_title="Weight (g)",
         diagnostics={"Largest gradient": max(gradients), "Animals": int(known.sum())},
-        warnings=warnings,
         notes=notes,
         facts={"sexes": [sex for sex, _ in sentences]},
     )
@@ -136,10 +133,12 @@ def _why_not(weight_g: Array, mature: Array) -> str:
         return f"it needs at least {_LEAST_OF_EACH} mature and {_LEAST_OF_EACH} immature animals"
     if weight_g[is_mature].min() >= weight_g[~is_mature].max():
         return "no immature animal outweighs a mature one, so the curve has no finite steepness"
-    if weight_g[is_mature].mean() <= weight_g[~is_mature].mean():
-        return "maturity does not rise with weight"
-    if fit_logistic(weight_g, mature).coefficients[0] >= 0:
-        return "most animals are mature at every weight sampled, so it needs smaller ones"
+    found = fit_logistic(weight_g, mature)
+    intercept, slope = found.coefficients / np.sqrt(np.diag(found.covariance))
+    if slope < _CLEAR:
+        return "maturity does not clearly rise with weight"
+    if intercept > -_CLEAR:
+        return "too few small animals are immature to place the weight at maturity"
     return ""
 
 

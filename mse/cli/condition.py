@@ -1,0 +1,35 @@
+"""The command that turns a fit into a scenario."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mse.cli import options
+from mse.core import defaults
+
+
+def condition(
+    scenario: options.Scenario,
+    fit: Annotated[Path, Argument(metavar="FIT_DIR", help="The folder that `mse fit` wrote.")],
+    out: Annotated[Path, Option(metavar="NEW.toml", help="The scenario to write.")],
+    policies: Annotated[
+        str | None,
+        Option(help="The policy set whose reference fished the data. Default: the scenario's own."),
+    ] = None,
+    set_: options.Set = None,
+    force: options.Force = False,
+    seed: options.Seed = defaults.SEED,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write a scenario that draws from a fit's posterior."""
+    from mse.cli.terminal import show_result
+    from mse.jobs.condition import condition, report_folder
+
+    settings = options.settings(set_)
+    result = condition(
+        scenario, fit, policies=policies, seed=seed, settings=settings, threads=threads, out=out, force=force
+    )
+    show_result(result, report_folder(out), quiet)
+    print(f"Scenario: {out}")
