@@ -113,8 +113,10 @@ def fit_together(
 ) -> Posterior:
     """Models M2 to M5; or, without hyperpriors, one q and one σ for all seasons."""
     seasons = _padded(seasons)
-    stacked = jax.tree.map(lambda *each: np.stack(each), *zip(seasons, priors, strict=True))
-    data = hierarchy.Seasons(*stacked, hyperpriors, np.stack([hierarchy.index_shape(s) for s in seasons]))
+    stacked, stacked_priors = jax.tree.map(lambda *each: np.stack(each), *zip(seasons, priors, strict=True))
+    data = hierarchy.Seasons(
+        stacked, stacked_priors, hyperpriors, np.stack([hierarchy.index_shape(s) for s in seasons])
+    )
     rng = np.random.default_rng(settings.seed)
     starts = [hierarchy.start(data, rng) for _ in range(chains)]
     settings = settings._replace(target_accept=TARGET_ACCEPT, dense_mass=False, max_tree_depth=_TREE_DEPTH)

@@ -48,11 +48,11 @@ class CurveFit(NamedTuple):
 
 Curve = Callable[[Array], Array]
 Method = Callable[[Observations, Curve, Array], tuple[Array, Array]]
-"""From the data, a curve and the method's own parameters: residuals, and their covariance."""
+"""From the data, a curve and the method's own parameters: residuals, and their covariance or variances."""
 
 
 def _regression(data: Observations, curve: Curve, own: Array) -> tuple[Array, Array]:
-    return np.log(data.recruits / curve(data.spawners)), own[0] ** 2 * np.eye(len(data.recruits))
+    return np.log(data.recruits / curve(data.spawners)), own[0] ** 2 * np.ones(len(data.recruits))
 
 
 def _published(data: Observations, curve: Curve, own: Array) -> tuple[Array, Array]:
@@ -112,6 +112,11 @@ def likelihood(logs: Array, kind: str, method: str, data: Observations) -> tuple
     cost = _normal_cost(residuals[0].real, covariances[0].real)
     if not (np.isfinite(cost) and np.isfinite(residuals).all() and np.isfinite(covariances).all()):
         return 1e30, np.zeros(len(logs)), np.zeros((len(logs), len(logs)))
+    if covariances.ndim == 2:
+        variances, moves = covariances[0].real, residuals.imag / _STEP
+        weighted, relative = residuals[0].real / variances, covariances.imag / _STEP / variances
+        gradient = moves @ weighted + relative @ (1 - weighted * residuals[0].real) / 2
+        return cost, gradient, moves / variances @ moves.T + relative @ relative.T / 2
     precision = np.linalg.inv(covariances[0].real)
     weighted, moves, widens = precision @ residuals[0].real, residuals.imag / _STEP, covariances.imag / _STEP
     relative = precision @ widens
@@ -188,6 +193,13 @@ def _residuals(logs: Array, kind: str, method: str, data: Observations) -> tuple
 
 
 def _normal_cost(residuals: Array, covariance: Array) -> float:
+    if covariance.ndim == 1:
+        with np.errstate(all="ignore"):
+            return float(
+                np.nan_to_num(
+                    np.sum(np.log(2 * np.pi * covariance) + residuals**2 / covariance) / 2, nan=np.inf
+                )
+            )
     try:
         root = np.linalg.cholesky(covariance)
         z = np.linalg.solve(root, residuals)

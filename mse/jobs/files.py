@@ -38,7 +38,7 @@ def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame
 
 
 def _check_study(file: str | Path) -> pd.DataFrame:
-    table = pd.DataFrame({"scenario": [each.name for each in load_study(file).scenario]})
+    table = pd.DataFrame({"scenario": list(load_study(file)[1])})
     table.attrs["verdict"] = f"{file} is a valid study. Scenarios: {len(table)}."
     return table
 

@@ -30,7 +30,7 @@ class Observed(NamedTuple):
     series: Series
     months: Ints
     """The calendar month of each step."""
-    index: Array
+    rates: Array
     """``[index, step]``."""
     season: Season
 
@@ -180,7 +180,7 @@ def _modes(
     catch_n = np.concatenate([each.season.catch_n for each in seasons])
     monthly = catch_n.mean() / STEP_MONTHS[seasons[0].series.periods.step]
     rough_n1 = float(monthly * _TYPICAL_MONTHS / _TYPICAL_EXPLOITATION)
-    rough_q = np.nanquantile(np.hstack([each.index for each in seasons]), 0.9, axis=1) / rough_n1
+    rough_q = np.nanquantile(np.hstack([each.rates for each in seasons]), 0.9, axis=1) / rough_n1
     n1_far = not _NEAR_N1[0] < rough_n1 / options.usual_n1_mode < _NEAR_N1[1]
     q_off = rough_q / options.usual_q_mode
     q_far = n1_far | (q_off < _NEAR_Q[0]) | (q_off > _NEAR_Q[1])

@@ -42,8 +42,8 @@ def fitted(
     sd = state.sigma[:, None, None] * observed.season.observation_scale
     lower, upper = np.exp(np.quantile(rng.normal(expected, sd), [0.025, 0.975], axis=0))
     middle = np.median(expected, axis=0)
-    residual = (np.log(observed.index) - middle) / np.median(sd)
-    columns = zip(names, observed.index, np.exp(middle), lower, upper, residual, strict=True)
+    residual = (np.log(observed.rates) - middle) / np.median(sd)
+    columns = zip(names, observed.rates, np.exp(middle), lower, upper, residual, strict=True)
     return pd.concat(
         common.fitted_table(capital(name.replace("_", " ")), x, *rest) for name, *rest in columns
     )
