@@ -18,12 +18,15 @@ if TYPE_CHECKING:
     from mse.jobs.grid import grid
     from mse.jobs.reference import reference
     from mse.jobs.run import run
+    from mse.jobs.stored import export, repeat
     from mse.jobs.study import study
     from mse.results.folder import load_result, save_result
     from mse.results.result import Result
     from mse.spec.load import load_policies, load_scenario
 
 _HOME = {
+    "export": "jobs.stored",
+    "repeat": "jobs.stored",
     "condition": "jobs.condition",
     "fit": "jobs.fit",
     "reference": "jobs.reference",
@@ -49,6 +52,7 @@ __all__ = [
     "calibrate",
     "check",
     "condition",
+    "export",
     "fit",
     "grid",
     "list_shipped",
@@ -57,6 +61,7 @@ __all__ = [
     "load_scenario",
     "new",
     "reference",
+    "repeat",
     "run",
     "save_result",
     "study",

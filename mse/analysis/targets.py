@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,17 +15,18 @@ from mse.engine.equilibrium import Equilibrium
 from mse.engine.grid_kernel import METRICS
 from mse.spec.draws import Draws
 from mse.spec.policy import Levers, Policy
-from mse.tables.read import Table, read_table
+from mse.tables.read import ReadOptions, Table, read_table
+from mse.tables.source import TableLike
 
 _METRIC_OF = {**{metric: metric for metric in METRICS}, "yield": "yield_t", "ssb": "spawners"}
 _LEVERS = ["min_weight_g", "closed_months", "f_month"]
 
 
-def read_targets(path: Path) -> pd.DataFrame:
+def read_targets(source: TableLike, **reading: Unpack[ReadOptions]) -> pd.DataFrame:
     """A row for each cell: ``table, metric, min_weight_g, closed_months, f_month, relative``."""
-    table = read_table(path)
+    table = read_table(source, ["table", "metric", "relative", *_LEVERS], **reading)
     rows = range(len(table.lines))
-    names = table.texts("table")
+    names = [re.sub(r"[.,]0+$", "", name) for name in table.texts("table")]
     if "" in names:
         raise table.fault(names.index(""), "table", "is blank. Name the table that the row belongs to.")
     return pd.DataFrame(
@@ -48,7 +49,7 @@ def _metric(table: Table, row: int) -> str:
 
 
 def _closed_months(table: Table, row: int) -> str:
-    text = table.texts("closed_months")[row]
+    text = re.sub(r"^(\d+)[.,]0+$|^NA$", r"\1", table.texts("closed_months")[row])
     if not all(re.fullmatch("0?[1-9]|1[0-2]", word) for word in text.split()):
         fix = "Write months from 1 to 12 with spaces between, such as 9 10, or nothing for no closure."
         raise table.fault(row, "closed_months", f"{text!r} is not a list of months. {fix}")

@@ -3,6 +3,7 @@
 Each command imports its job when it runs, so that ``mse --help`` starts at once.
 """
 
+import codecs
 import gc
 import sys
 
@@ -10,6 +11,7 @@ import typer
 
 from mse.cli import app, calibrate, condition, files, fit, simulate, study
 from mse.core.errors import InputError
+from mse.core.words import nearest_letters, printable
 from mse.version import __version__
 
 cli = typer.Typer(
@@ -26,6 +28,8 @@ cli.command()(calibrate.calibrate)
 cli.command()(files.check)
 cli.command("list")(files.list_shipped)
 cli.command()(files.new)
+cli.command()(files.repeat)
+cli.command()(files.export)
 cli.command()(app.app)
 
 
@@ -47,7 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         cli(arguments, prog_name="mse")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
 
 
@@ -56,6 +60,10 @@ def launch() -> None:
     # Importing Numba and pandas makes millions of lasting objects. Searching them for garbage,
     # again and again and then at exit, would take a quarter of a short command's time.
     gc.set_threshold(200_000)
+    # A Windows-1252 console has no minus sign; a lost sign would be a wrong number.
+    codecs.register_error("nearest", nearest_letters)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="nearest")  # type: ignore[union-attr]
     try:
         main()
     finally:

@@ -41,6 +41,8 @@ def calibrate(
     ] = defaults.PULL,
     fit_draws: Annotated[int, Option(help="Draws that the fit uses.")] = defaults.FIT_DRAWS,
     draws: Annotated[int, Option(help="Fresh draws that measure the error.")] = defaults.SCORE_DRAWS,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
     set_: options.Set = None,
     out: options.Out = None,
     force: options.Force = False,
@@ -51,4 +53,5 @@ def calibrate(
     """Fit scenario values to tables of results, and show the held-out error."""
     arguments: dict[str, Any] = {"fit": fit or (), "hold_out": ",".join(hold_out or ()), "policies": policies}
     arguments |= {"pull": pull, "fit_draws": fit_draws, "draws": draws, "seed": seed, "threads": threads}
+    arguments |= {"sheet": sheet, "decimal": decimal}
     options.perform("calibrate", scenario, [scenario, targets], arguments, out, force, quiet, set_)

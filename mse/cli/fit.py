@@ -40,6 +40,10 @@ def command_for(model: str) -> Callable[..., None]:
         column: options.Column = None,
         where: options.Where = None,
         sheet: options.Sheet = None,
+        decimal: options.Decimal = None,
+        dates: options.Dates = None,
+        encoding: options.Encoding = None,
+        header_row: options.HeaderRow = None,
         priors: Annotated[
             Path | None, Option(metavar="FILE", help="A TOML file of this model's options.")
         ] = None,
@@ -59,6 +63,7 @@ def command_for(model: str) -> Callable[..., None]:
             if text not in (None, [])
         }
         given |= {"columns": options.columns(column), "where": where or (), "sheet": sheet, "priors": priors}
+        given |= {"decimal": decimal, "dates": dates, "encoding": encoding, "header_row": header_row}
         options.perform(
             "fit", file, [model, file], given | {"seed": seed, "threads": threads}, out, force, quiet, set_
         )

@@ -34,6 +34,12 @@ Column = Annotated[
 ]
 Where = Annotated[list[str] | None, Option(metavar="TEST", help='Keep only some rows: "day>16". Repeatable.')]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook, by name or number.")]
+Decimal = Annotated[
+    str | None, Option(metavar="point|comma", help="The decimal mark, where 1.234 is ambiguous.")
+]
+Dates = Annotated[str | None, Option(metavar="day-first|month-first", help="Where 01/02/2003 is ambiguous.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="For text that is not Unicode or Windows-1252.")]
+HeaderRow = Annotated[int | None, Option(metavar="LINE", help="The line of the header, if it is not found.")]
 
 
 def columns(assignments: list[str] | None) -> dict[str, str]:

@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mse.core.threads import Progress
+from mse.core.words import printable
 from mse.results.page import page_of
 from mse.results.result import Result
 
@@ -42,25 +43,25 @@ def _cell(value: object) -> str:
 def show_table(frame: pd.DataFrame) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in frame.columns:
-        table.add_column(Text(str(header)), overflow="fold")
+        table.add_column(Text(printable(str(header))), overflow="fold")
     for row in frame.itertuples(index=False):
-        table.add_row(*(Text(_cell(cell)) for cell in row))
+        table.add_row(*(Text(printable(_cell(cell))) for cell in row))
     _console().print(table)
 
 
 def show_result(result: Result, folder: Path, quiet: bool) -> None:
     console, page = _console(), page_of(result)
-    console.print(page.title, style="bold")
-    console.print(page.finding)
+    console.print(printable(page.title), style="bold")
+    console.print(printable(page.finding))
     for section in page.sections:
         if section.in_terminal:
-            console.print(f"\n{section.title}", style="bold")
+            console.print(f"\n{printable(section.title)}", style="bold")
             if section.text:
-                console.print(section.text)
+                console.print(printable(section.text))
             if section.table is not None:
                 show_table(section.table)
     if result.notes and not quiet:
-        _console(stderr=True).print("".join(f"\nNote: {note}" for note in result.notes))
+        _console(stderr=True).print("".join(f"\nNote: {printable(note)}" for note in result.notes))
     console.print(f"\nReport: {folder / 'report.html'}", soft_wrap=True)
     for name in result.files:
         console.print(f"Also written: {folder / name}", soft_wrap=True)

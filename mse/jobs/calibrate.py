@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,20 @@ from mse.analysis.targets import Targets, read_targets
 from mse.core import defaults
 from mse.core.errors import InputError, require_count, suggest
 from mse.core.threads import Progress, no_progress, thread_count
+from mse.jobs.sizes import check_draws
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
 from mse.spec.draws import Draws
 from mse.spec.edit import edited_toml
 from mse.spec.load import PoliciesLike, ScenarioLike, Settings, document_of, load_scenario, policies_for
 from mse.spec.scenario import Origin
+from mse.tables.read import ReadOptions
+from mse.tables.source import TableLike, table_file
 
 
 def calibrate(
     scenario: ScenarioLike,
-    targets: str | Path,
+    targets: TableLike,
     *,
     fit: str | Sequence[str] = (),
     hold_out: str | Sequence[str | int] = (),
@@ -35,6 +39,7 @@ def calibrate(
     out: str | Path | None = None,
     force: bool = False,
     progress: Progress = no_progress,
+    **reading: Unpack[ReadOptions],
 ) -> Result:
     """Fit the values that ``fit`` names to the tables in ``targets`` that are not in ``hold_out``.
 
@@ -58,7 +63,9 @@ def calibrate(
     reference = policy_set.reference_policy()
     patterns = [fit] if isinstance(fit, str) else list(fit)
     start = starting_values(first, patterns)
-    cells = read_targets(Path(targets))
+    file = table_file(targets)
+    cells, targets = read_targets(file, **reading), file.name
+    check_draws(first, max(draws, fit_draws))
     held = _held_out(hold_out, cells, targets)
     cells["role"] = np.where(cells["table"].isin(held), "held out", "fitted" if start else "compared")
     seen = cells[cells["role"] == "fitted"]
@@ -92,7 +99,8 @@ def calibrate(
     values = pd.DataFrame({"key": [*start], "start": [*start.values()], "fitted": [*found.values.values()]})
     inputs = {
         "scenario": document_of(first),
-        "targets": str(targets),
+        "targets": file.document(),
+        **reading,
         "fit": patterns,
         "hold_out": held,
         "policies": document_of(policy_set),

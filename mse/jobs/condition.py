@@ -1,8 +1,6 @@
 """``mse condition``: a scenario that draws, row by row, from a fit."""
 
-import os
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +9,7 @@ import pandas as pd
 
 from mse.analysis.assumptions import assumptions
 from mse.core import defaults
+from mse.core.durable import write_whole
 from mse.core.errors import InputError
 from mse.core.streams import uniforms
 from mse.core.threads import Progress, no_progress
@@ -187,18 +186,8 @@ def _check_free(paths: list[Path], force: bool) -> None:
 
 
 def _write(texts: dict[Path, str]) -> None:
-    """All are written in full before any replaces a file."""
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.draft") for path in texts}
-    try:
-        for path, text in texts.items():
-            drafts[path].write_bytes(text.encode("utf-8"))
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{error.filename}: cannot be written: {error.strerror}. Name another place."
-        ) from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
+    for path, text in texts.items():
+        try:
+            write_whole(path, text.encode("utf-8"))
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}. Name another place.") from None

@@ -164,9 +164,12 @@ def compare(name: str, modelled: Array, observed: float, tolerance: float, fix: 
     ratio = float(np.mean(modelled)) / observed
     if abs(ratio - 1) <= tolerance:
         return []
+    gap = (
+        f"{amount(ratio)} times" if ratio > 3 else f"{percent(ratio - 1)} {'above' if ratio > 1 else 'below'}"
+    )
     return [
         f"The {name} diagnostic failed: the model gives {amount(float(np.mean(modelled)))}, "
-        f"{percent(ratio - 1)} {'above' if ratio > 1 else 'below'} the data's {amount(observed)}. {fix}"
+        f"{gap} the data's {amount(observed)}. {fix}"
     ]
 
 

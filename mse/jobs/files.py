@@ -1,6 +1,7 @@
 """``mse check``, ``mse list`` and ``mse new``."""
 
 from pathlib import Path
+from typing import Unpack
 
 import pandas as pd
 
@@ -12,15 +13,25 @@ from mse.spec.load import Settings, load_policies, load_scenario, policies_for
 from mse.spec.rules import PythonRule
 from mse.spec.study import load_study
 from mse.spec.toml_file import locate, read_toml
+from mse.tables.describe import describe
+from mse.tables.read import ReadOptions, read_table
+from mse.tables.source import TableLike
 
 _KINDS = {"scenarios": "scenario", "policies": "policy set", "data/studies": "study"}
 
 
-def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame:
-    """Validate a scenario or policy set, and return its values or its policies.
+def check(
+    file: TableLike, *, settings: Settings | None = None, **reading: Unpack[ReadOptions]
+) -> pd.DataFrame:
+    """Validate a scenario, policy set or study, or show how a table is read.
 
     ``attrs["verdict"]`` says what was found in a sentence. A fault raises ``InputError``.
     """
+    if not isinstance(file, str | Path) or _is_table(Path(file)):
+        found = read_table(file, **reading)
+        table = describe(found)
+        table.attrs["verdict"] = f"{found.source} was read as a table of {len(found):,} rows."
+        return table
     path = locate(file, *_KINDS)
     keys = read_toml(path, str(file)).keys()
     if "scenario" in keys:
@@ -35,6 +46,11 @@ def check(file: str | Path, *, settings: Settings | None = None) -> pd.DataFrame
     origins = ", ".join(f"{count} {origin}" for origin, count in table["origin"].value_counts().items())
     table.attrs["verdict"] = f"{file} is a valid scenario, {scenario.name}. Its values: {origins}."
     return table
+
+
+def _is_table(path: Path) -> bool:
+    """Notepad may have saved a scenario as NAME.toml.txt."""
+    return bool(path.suffix) and ".toml" not in map(str.lower, path.suffixes)
 
 
 def _check_study(file: str | Path) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """``mse fit``: from a user's table to checked estimates, and draws that a scenario can use."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -21,7 +21,7 @@ from mse.spec.keys import set_key
 from mse.spec.load import Settings
 from mse.spec.toml_file import locate, read_toml
 from mse.spec.validate import validate
-from mse.tables.read import read_table
+from mse.tables.read import ReadOptions, read_table
 from mse.tables.source import TableLike, table_file
 
 _MOST_CORRELATED = 40
@@ -44,9 +44,6 @@ def fit(
     model: str,
     table: TableLike,
     *,
-    columns: Mapping[str, str] | None = None,
-    where: Sequence[str] = (),
-    sheet: str | None = None,
     priors: str | Path | None = None,
     settings: Settings | None = None,
     seed: int = defaults.SEED,
@@ -58,29 +55,30 @@ def fit(
 ) -> Result:
     """Fit an assessment model to a file or a DataFrame.
 
-    ``options`` are the model's own, as ``mse fit MODEL --help`` lists them; an unknown one is an error.
+    ``options`` are the flags of ``mse fit MODEL --help``: the model's own, and those that say how to
+    read the table (``columns``, ``where``, ``sheet`` and so on). An unknown one is an error.
     ``priors`` is a TOML file of them, and ``settings`` sets them by dotted key.
     """
     require_count("seed", seed, least=0)
     module, file = model_module(model), table_file(table)
+    reading: Any = {key: options.pop(key) for key in ReadOptions.__annotations__ if key in options}
     resolved = _options(module.Options, model, priors, options | dict(settings or {}))
     if out is not None:
         check_destination(out, force)
-    where = [where] if isinstance(where, str) else list(where)
-    data = read_table(file, columns=columns, where=where, sheet=sheet)
+    data = read_table(file, **reading)
     further = {name: table_file(getattr(resolved, name)) for name in _table_options(resolved)}
     context = Context(
-        seed, thread_count(threads), progress, {k: read_table(each) for k, each in further.items()}
+        seed,
+        thread_count(threads),
+        progress,
+        {
+            k: read_table(each, decimal=reading.get("decimal"), dates=reading.get("dates"))
+            for k, each in further.items()
+        },
     )
     found: Fit = module.fit(data, resolved, context)
 
-    inputs = {
-        "model": model,
-        "table": file.document(),
-        "columns": dict(columns or {}),
-        "where": where,
-        "sheet": sheet,
-    }
+    inputs = {"model": model, "table": file.document(), **reading}
     inputs |= resolved.model_dump(mode="json", exclude_unset=True) | {
         k: each.document() for k, each in further.items()
     }

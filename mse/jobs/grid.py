@@ -14,6 +14,7 @@ from mse.core.errors import require_count
 from mse.core.threads import Progress, no_progress, thread_count
 from mse.engine.equilibrium import Equilibrium
 from mse.jobs.notes import grid_notes
+from mse.jobs.sizes import check_grid
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
 from mse.spec.draws import Draws
@@ -39,11 +40,12 @@ def grid(
     ``also`` names other scenarios under which to test the best policy and each larger minimum
     size; ``settings`` does not apply to them. With ``out``, the result is saved there too.
     """
-    require_count("draws", draws)
     require_count("seed", seed, least=0)
     threads = thread_count(threads)
     scenarios = [load_scenario(scenario, settings), *map(load_scenario, also)]
     policy_set = policies_for(scenarios[0], policies, "grid")
+    for each in scenarios:
+        check_grid(each, policy_set, draws)
     if out is not None:
         check_destination(out, force)
 

@@ -15,6 +15,7 @@ from mse.core.errors import InputError, require_count
 from mse.core.threads import Progress, no_progress, thread_count
 from mse.engine.loop import simulate
 from mse.jobs.run_notes import run_notes
+from mse.jobs.sizes import check_run
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
 from mse.spec.draws import Draws
@@ -44,12 +45,11 @@ def run(
     ``deterministic`` runs one replicate with every value at its point and no noise.
     With ``out``, the result is saved there too.
     """
-    require_count("replicates", replicates)
-    require_count("years", years)
     require_count("seed", seed, least=0)
     threads = thread_count(threads)
     scenario = load_scenario(scenario, settings)
     policy_set = policies_for(scenario, policies, "run")
+    check_run(policy_set, replicates, years)
     listed, reference = policy_set.policies(), policy_set.reference_policy()
     check_runnable(scenario, policy_set, listed)
     if out is not None:

@@ -1,35 +1,42 @@
 """Result folders: written whole or not at all, and never over other work."""
 
 import json
-import shutil
-import uuid
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
 import pyarrow.parquet
 
+from mse.core.durable import recover, replacing
 from mse.core.errors import InputError
 from mse.results.report import report_html
 from mse.results.result import Result, assemble
+from mse.results.sheets import write_csv
 from mse.spec.base import FORMAT
 
 _RECORD = "run.json"
+_SYSTEM_FILES = {".DS_Store", "Thumbs.db", "desktop.ini"}
+
+
+class _NewerFormatError(InputError):
+    pass
 
 
 def check_destination(out: str | Path, force: bool) -> None:
     """Refuse a folder that saving would harm. Jobs call it first, so that no work is wasted."""
     folder = Path(out)
+    recover(folder)
     blocker = next((path for path in (folder, *folder.parents) if path.exists()), folder)
     if not blocker.is_dir():
         raise InputError(f"--out {out}: {blocker} is a file. Name a new folder.")
-    present = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
+    present = {path.name for path in folder.iterdir()} - _SYSTEM_FILES if folder.is_dir() else set()
     if not present:
         return
     try:
-        ours = set(_read_record(folder)["files"])
+        ours = set(read_record(folder)["files"])
+    except _NewerFormatError:
+        raise
     except InputError:
         ours = set()
     if others := sorted(present - ours):
@@ -44,33 +51,19 @@ def check_destination(out: str | Path, force: bool) -> None:
 def save_result(result: Result, out: str | Path, *, force: bool = False) -> Path:
     """Write a result folder, and return the path of its report. ``force`` replaces an earlier result."""
     check_destination(out, force)
-    folder = Path(out).resolve()
-    draft, old = (
-        folder.with_name(f".{folder.name}.{uuid.uuid4().hex[:8]}.{end}") for end in ("draft", "old")
-    )
     try:
-        draft.mkdir(parents=True)
-        _write(result, draft)
-        check_destination(out, force)
-        try:
-            if folder.exists():
-                folder.rename(old)
-            draft.rename(folder)
-        finally:
-            if old.exists() and not folder.exists():
-                old.rename(folder)
-        shutil.rmtree(old, ignore_errors=True)
+        with replacing(Path(out).resolve()) as draft:
+            _write(result, draft)
+            check_destination(out, force)
     except OSError as error:
         reason = error.strerror or error
         raise InputError(f"--out {out}: cannot write the result: {reason}. Name another folder.") from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
     return Path(out) / "report.html"
 
 
 def load_result(folder: str | Path) -> Result:
     """Read a result folder back. It never runs code."""
-    record = _read_record(Path(folder))
+    record = read_record(Path(folder))
     tables, texts = {}, {}
     for name in record.pop("files"):
         path = Path(folder) / Path(name).name
@@ -91,7 +84,7 @@ def _write(result: Result, folder: Path) -> None:
         table = pa.Table.from_pandas(frame, preserve_index=False)
         pyarrow.parquet.write_table(table, folder / f"{name}.parquet")
         if name == "summary":
-            pyarrow.csv.write_csv(table, folder / "summary.csv")
+            write_csv(table, folder / "summary.csv")
     for name, text in result.files.items():
         (folder / Path(name).name).write_bytes(text.encode("utf-8"))
     (folder / "report.html").write_text(report_html(result), encoding="utf-8")
@@ -102,16 +95,30 @@ def _write(result: Result, folder: Path) -> None:
     )
 
 
-def _read_record(folder: Path) -> dict[str, Any]:
+def read_record(folder: Path) -> dict[str, Any]:
+    """From a result folder, or from its ``run.json`` itself."""
+    recover(folder)
     try:
-        record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
+        record = json.loads((folder if folder.is_file() else folder / _RECORD).read_text(encoding="utf-8"))
         if record["format"] > FORMAT:
-            raise InputError(
+            raise _NewerFormatError(
                 f"{folder}: format {record['format']} is newer than this program reads. Upgrade mse."
             )
-        if "summary.parquet" in record["files"] and {"job", "notes", "inputs", "facts"} <= record.keys():
+        if (
+            "summary.parquet" in record["files"]
+            and record.keys() >= {"notes", "inputs", "facts"}
+            and record["job"].isalpha()
+        ):
             return record
-    except (OSError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+    except (
+        OSError,
+        json.JSONDecodeError,
+        UnicodeDecodeError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ):
         pass
     raise InputError(
         f"{folder}: not a result folder: it has no readable {_RECORD}. Name a folder that mse wrote."

@@ -1,6 +1,5 @@
 """The self-contained HTML report of any job's page. It opens with no network."""
 
-import uuid
 from contextlib import suppress
 from importlib.metadata import version
 from importlib.resources import files
@@ -8,6 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from mse.charts.spec import vega_lite
+from mse.core.durable import write_whole
 from mse.core.paths import cache_folder
 from mse.results.page import page_of
 from mse.results.result import Result
@@ -31,10 +31,7 @@ def _vega() -> str:
     import vl_convert
 
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    # A cache that cannot be written costs only time. The rename keeps half a file from being read.
+    # A cache that cannot be written costs only time.
     with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(f".{uuid.uuid4().hex}")
-        draft.write_text(script, encoding="utf-8")
-        draft.replace(path)
+        write_whole(path, script.encode("utf-8"))
     return script

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic_core import PydanticCustomError
 
 from mse.core.errors import suggest
+from mse.core.words import month_named
 
 FORMAT = 1
 """The newest version of the file formats that this program reads and writes."""
@@ -53,6 +54,10 @@ def _whole_number(raw: Any) -> int:
 
 
 def _month(raw: Any) -> int:
+    if isinstance(raw, str):
+        if named := month_named(raw):
+            return named
+        raise problem(f'{raw!r} is not a month. Write 1 to 12 without quotes, or a name such as "September".')
     month = _whole_number(raw)
     if not 1 <= month <= 12:
         raise problem(f"there is no month {month}. Use 1 (January) to 12 (December).")

@@ -75,7 +75,7 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"--set {assignment}: write KEY=VALUE, such as stock.natural_mortality=0.15.")
         try:
             settings[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             if not text[0].isalpha():
                 raise InputError(
                     f"--set {key}: {text} is not a TOML value. "

@@ -120,7 +120,7 @@ def _read_posteriors(node: Any, folder: Path | None, source: str) -> None:
                 f"{source}: it cannot read the file {file}. Put the draws in it as `values = [...]`."
             )
         try:
-            node["values"] = read_table(folder / file).numbers(column).tolist()
+            node["values"] = read_table(folder / file, [column]).numbers(column).tolist()
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
         node["file"] = Path(file).as_posix()

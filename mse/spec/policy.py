@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool, TypeAdapter, model_validator
 
+from mse.core import limits
 from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError, suggest
 from mse.core.months import CALENDARS, calendar_label, calendar_of, closed_in, closures
@@ -158,6 +159,20 @@ class PolicySet(Spec):
     def source(self) -> str:
         """The name or path that it was loaded from, for messages."""
         return self._source
+
+    def size(self) -> int:
+        """The number of policies, counting any that grids repeat."""
+        return len(self.policy) + sum(
+            len(g.min_weight_g) * len(g.calendars()) * len(g.f_month) for g in self.grid
+        )
+
+    @model_validator(mode="after")
+    def _not_too_many(self) -> Self:
+        if (size := self.size()) > limits.POLICIES:
+            raise problem(
+                f"{size:,} policies is over the limit of {limits.POLICIES:,}. Try fewer sizes or Fs.", "grid"
+            )
+        return self
 
     def reference_policy(self) -> Policy:
         return next(policy for policy in self.policy if policy.name == self.reference)

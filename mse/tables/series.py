@@ -110,7 +110,7 @@ def read_series(
 
 
 def _rows(table: Table, periods: Periods, season: np.ndarray) -> Series:
-    named = [role for role in _CATCH_UNITS if role in table.chosen]
+    named = [role for role in _CATCH_UNITS if table.named_by_user(role)]
     roles = named or [role for role in _CATCH_UNITS if table.has(role)] or ["catch"]
     effort = table.numbers("effort", missing_ok=True, least=0) if table.has("effort") else None
     indices = {role: table.numbers(role, missing_ok=True, least=0) for role in table.index_roles()}
@@ -128,11 +128,8 @@ def _rows(table: Table, periods: Periods, season: np.ndarray) -> Series:
                 int(row), "effort", "there is a catch but no effort. Give the effort of this period."
             )
         effort = np.where(np.isnan(effort) & (catch == 0), 0.0, effort)
-    if roles[0] == "catch_n" or len(indices):
-        # Spreadsheets write 0 for the catch rate of a month in which nobody fished.
-        indices = {
-            role: np.where((index == 0) & (catch == 0), np.nan, index) for role, index in indices.items()
-        }
+    # Spreadsheets write 0 for the catch rate of a month in which nobody fished.
+    indices = {role: np.where((index == 0) & (catch == 0), np.nan, index) for role, index in indices.items()}
 
     catch_n = catches.get("catch_n")
     catch_t = catches["catch_kg"] / 1000 if "catch_kg" in catches else catches.get("catch_t")

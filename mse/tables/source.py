@@ -7,8 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
-from mse.core.errors import InputError
+from mse.core import limits
 from mse.core.paths import shipped_folder
+from mse.tables.numbers import exact_text
+from mse.tables.text import read_bytes
 
 
 class TableFile(NamedTuple):
@@ -26,15 +28,13 @@ TableLike: TypeAlias = TableFile | pd.DataFrame | Mapping[str, str] | str | Path
 def table_file(table: TableLike) -> TableFile:
     """A path that starts with ``data/`` and is not there is looked for among the shipped data."""
     if isinstance(table, TableFile):
+        limits.require_within(table.name, "bytes", len(table.content), limits.TABLE_BYTES, "Keep fewer rows.")
         return table
     if isinstance(table, pd.DataFrame):
-        return TableFile("the table", table.to_csv(index=False).encode("utf-8"))
+        return TableFile("the table", table.to_csv(index=False, float_format=exact_text).encode("utf-8"))
     if isinstance(table, Mapping):
         return TableFile(table["name"], base64.b64decode(table["base64"]))
     path = Path(table)
     if not path.exists() and path.parts[:1] == ("data",):
         path = shipped_folder("data").parent / path
-    try:
-        return TableFile(str(table), path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{table}: cannot be read: {error.strerror}. Check the path.") from None
+    return TableFile(str(table), read_bytes(path, limits.TABLE_BYTES, str(table)))

@@ -128,7 +128,9 @@ def environment_by_lag(table: Table, seasons: list[Observed], options: Options) 
         raise InputError(
             f"{table.source}: lags need years and months, both here and in the catches. Add dates."
         )
-    others = [header for header in table.cells if header.lower() not in ("year", "month", "date", "day")]
+    others = [
+        header for header in table.cells if table.meaning(header).role not in ("year", "month", "date", "day")
+    ]
     role = next(
         (r for r in ("upwelling", "index") if table.has(r)), others[0] if len(others) == 1 else "index"
     )

@@ -11,10 +11,10 @@ from mse.assess.logistic import fit_logistic
 from mse.core.arrays import Array, Flags
 from mse.core.errors import InputError
 from mse.core.streams import normals
+from mse.core.words import plain
 from mse.jobs.fits import common
 from mse.jobs.fits.common import Context, Fit, FitOptions
 from mse.results.wording import listed
-from mse.tables.roles import key_of
 from mse.tables.table import Table
 
 _LEAST_OF_EACH = 3
@@ -23,7 +23,7 @@ _CLEAR = 2.5
 _BINS = 12
 _SEXES = {
     "female": ("f", "female", "femelle", "hembra", "h"),
-    "male": ("m", "male", "mâle", "macho"),
+    "male": ("m", "male", "macho"),
 }
 _MATURE = (
     "1",
@@ -35,7 +35,6 @@ _MATURE = (
     "oui",
     "vrai",
     "si",
-    "sí",
     "verdadero",
     "maduro",
     "madura",
@@ -108,7 +107,7 @@ def _sex(text: str, options: Options) -> str:
     code = text.removesuffix(".0")
     for sex, words in _SEXES.items():
         if code == getattr(options, sex) or (
-            code.lower() in words and code not in (options.female, options.male)
+            plain(code) in words and code not in (options.female, options.male)
         ):
             return sex
     return code or "unknown"
@@ -116,7 +115,7 @@ def _sex(text: str, options: Options) -> str:
 
 def _mature(table: Table) -> Array:
     meaning = dict.fromkeys(_MATURE, 1.0) | dict.fromkeys(_IMMATURE, 0.0) | dict.fromkeys(_UNKNOWN, np.nan)
-    words = [key_of(text) for text in table.texts("mature")]
+    words = [plain(text) for text in table.texts("mature")]
     for row, word in enumerate(words):
         if word not in meaning:
             raise table.fault(

@@ -36,7 +36,7 @@ def page(result: Result) -> Page:
     if fitted:
         text = "They hold only together. The result folder has them in scenario.toml, ready to use."
         sections.append(Section("Fitted values", text, table=_values(values), in_terminal=True))
-    title = f"{inputs['scenario']['name']}, against {Path(inputs['targets']).name}"
+    title = f"{inputs['scenario']['name']}, against {Path(inputs['targets']['name']).name}"
     return Page(title, _finding(result, fitted), sections)
 
 

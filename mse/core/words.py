@@ -1,0 +1,53 @@
+"""Words as people type them in English, French and Spanish."""
+
+import re
+import unicodedata
+
+from mse.core.months import MONTH_NAMES
+
+_FRENCH = "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre"
+_SPANISH = "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre"
+_MONTHS = {"setiembre": 9} | {
+    name.lower(): number
+    for names in (MONTH_NAMES, _FRENCH.split(), _SPANISH.split())
+    for number, name in enumerate(names, 1)
+}
+
+
+def plain(text: str) -> str:
+    """Without case or accents, and with underscores between the words."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return re.sub(r"[\W_]+", "_", "".join(letters).casefold()).strip("_")
+
+
+def month_named(text: str) -> int | None:
+    """The month that a name, or three or more of its first letters, can only mean."""
+    start = plain(text)
+    found = {number for name, number in _MONTHS.items() if name.startswith(start)}
+    return found.pop() if len(start) >= 3 and len(found) == 1 else None
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot drive a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def nearest_letters(error: UnicodeError) -> tuple[str, int]:
+    """For ``codecs.register_error``: the nearest ASCII for what an encoding lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    near = {
+        "−": "-",
+        "–": "-",
+        "─": "-",
+        "×": "x",
+        "“": '"',
+        "”": '"',
+        "±": "+/-",
+        "≤": "<=",
+        "≥": ">=",
+        "→": "->",
+    }
+    lacking = error.object[error.start : error.end]
+    return "".join(
+        near.get(each) or plain(each).encode("ascii", "ignore").decode() or "?" for each in lacking
+    ), error.end
