@@ -53,6 +53,7 @@ def best_f(levers: Levers, objective: Array) -> Ints:
     """For each size and calendar, the row whose F gives the most; best first. Ties go to less fishing."""
     order = np.lexsort((levers.f_month, -objective))
     strategies = pd.DataFrame({"size": levers.min_weight_g[order], "calendar": levers.calendar[order]})
+    strategies["own"] = np.where(np.isin(order, list(levers.by_segment)), order, -1)
     return order[~strategies.duplicated().to_numpy()]
 
 

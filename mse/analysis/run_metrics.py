@@ -10,6 +10,7 @@ from mse.core.arrays import Array
 from mse.spec.loop import Management
 
 YEARLY_MEANS = ("yield_t", "value", "profit", "spawners", "spawner_biomass_t")
+FLEET_MEANS = ("income", "crew_income", "days_fished", "vessels", "loss_share", "income_gini", "lease_price")
 CHANCES = ("collapse", "risk2", "risk3")
 """Each replicate is a yes or a no, so their interval is that of the chance itself."""
 
@@ -25,6 +26,7 @@ def per_replicate(
     for name in ("yield_t", "value", "profit"):
         if name in yearly:
             metrics[f"low_{name}"] = np.quantile(yearly[name], management.low_year_quantile, axis=1)
+    metrics |= {name: yearly[name].mean(axis=1) for name in FLEET_MEANS if name in yearly}
     income, yield_t = yearly.get("profit", yearly["value"]), yearly["yield_t"]
     below_limit = yearly["spawners"] < management.limit_share * unfished_spawners[:, None]
     collapsed = yearly["spawners"] < management.collapse_share * unfished_spawners[:, None]
@@ -105,7 +107,7 @@ def replicates_to_separate(first: Array, second: Array) -> int | None:
 
 def trajectories_table(outcomes: Mapping[str, Mapping[str, Array]], unfished_spawners: Array) -> pd.DataFrame:
     """A row for each policy, replicate and year."""
-    names = list(next(iter(outcomes.values())))
+    names = [name for name in next(iter(outcomes.values())) if "." not in name]
     replicates, years = next(iter(outcomes.values()))["value"].shape
     columns = {
         "policy": pd.Categorical.from_codes(

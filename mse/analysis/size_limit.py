@@ -50,9 +50,12 @@ def break_even_premiums(stock: Equilibrium, policies: Sequence[Policy], referenc
     """For each policy, the price ratio of the two grades at which its mean gain in value is zero.
 
     ``pays`` is ``above`` or ``below`` that ratio, or ``always`` or ``never`` among the ratios searched.
-    The table is empty where the two grades cost the same, since no stretch then changes their ratio.
+    The table is empty where the two grades cost the same, since no stretch then changes their ratio,
+    and where value is more than landings at list prices.
     """
     market, prices = stock.draws.scenario.market, stock.life.price_per_kg
+    if stock.draws.scenario.fleet or market.varies:
+        return pd.DataFrame(columns=PREMIUM_COLUMNS)
     large, small = premium_grades(market, reference)
     mean_prices = prices.mean(axis=0)
     if min(mean_prices[large], mean_prices[small]) <= 0 or np.isclose(mean_prices[large], mean_prices[small]):

@@ -29,6 +29,9 @@ Set = Annotated[
         help="Change a scenario value: stock.natural_mortality=0.15. Repeatable.",
     ),
 ]
+Segments = Annotated[
+    bool, Option("--segments", help="Use the fleet segments of a scenario that keeps them on request.")
+]
 Column = Annotated[
     list[str] | None, Option(metavar="ROLE=HEADER", help="Say what a column is: effort=trips. Repeatable.")
 ]

@@ -19,6 +19,7 @@ def grid(
             help="Test the best policy and the larger sizes under this one too. Repeatable.",
         ),
     ] = None,
+    segments: options.Segments = False,
     set_: options.Set = None,
     out: options.Out = None,
     force: options.Force = False,
@@ -27,18 +28,25 @@ def grid(
     quiet: options.Quiet = False,
 ) -> None:
     """Yield, value and spawners of closures, minimum sizes and F."""
-    arguments = {"draws": draws, "also": also or (), "seed": seed, "threads": threads}
+    arguments = {"draws": draws, "also": also or (), "segments": segments, "seed": seed, "threads": threads}
     options.perform("grid", scenario, [scenario, policies], arguments, out, force, quiet, set_)
 
 
 def run(
     scenario: options.Scenario,
     policies: options.Policies = None,
-    replicates: Annotated[int, Option(help="Futures to simulate.")] = defaults.REPLICATES,
+    replicates: Annotated[
+        int | None,
+        Option(
+            help=f"Futures to simulate. Default: {defaults.REPLICATES}, or {defaults.REPLICATES_WITH_VESSELS} with vessels."
+        ),
+    ] = None,
     years: Annotated[int, Option(help="Years after the history.")] = defaults.YEARS,
     deterministic: Annotated[
         bool, Option("--deterministic", help="One future, with every value at its point and no noise.")
     ] = False,
+    vessels: Annotated[bool, Option("--vessels", help="Make each vessel an agent.")] = False,
+    segments: options.Segments = False,
     set_: options.Set = None,
     out: options.Out = None,
     force: options.Force = False,
@@ -48,7 +56,7 @@ def run(
 ) -> None:
     """Test harvest rules over decades, on late and noisy data."""
     arguments: dict[str, Any] = {"replicates": replicates, "years": years, "deterministic": deterministic}
-    arguments |= {"seed": seed, "threads": threads}
+    arguments |= {"segments": segments, "vessels": vessels, "seed": seed, "threads": threads}
     options.perform("run", scenario, [scenario, policies], arguments, out, force, quiet, set_)
 
 

@@ -22,3 +22,6 @@ POLICY_REPLICATE_YEARS = 30_000_000
 def require_within(where: str, what: str, size: int, limit: int, fix: str) -> None:
     if size > limit:
         raise InputError(f"{where}: {size:,} {what} is over the limit of {limit:,}. {fix}")
+
+
+VESSEL_YEARS = 30_000_000

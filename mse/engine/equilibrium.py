@@ -10,6 +10,7 @@ from mse.core.months import CALENDARS
 from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.engine.grid_kernel import METRICS, evaluate_calendars
 from mse.engine.landings import landings_t
+from mse.engine.steady import long_run_hatchlings
 from mse.model.life_table import LifeTable, life_table
 from mse.model.recruitment import mean_hatchlings, one_year_of_upwelling
 from mse.spec.draws import Draws
@@ -34,9 +35,6 @@ class Equilibrium:
         """A stock–recruit curve needs the ``reference``: hatching is held at the mean that it leads to."""
         if draws.scenario.recruitment.curve:
             assert reference is not None
-            # Imported here, so that a grid without a curve does not wait for the loop's kernels.
-            from mse.engine.steady import long_run_hatchlings
-
             hatchlings = long_run_hatchlings(draws, reference)
         else:
             hatchlings = mean_hatchlings(draws)
@@ -87,6 +85,14 @@ class Equilibrium:
 
         self.for_each_block(levers, keep, threads)
         return out
+
+    def landings(self, policy: Policy) -> tuple[Array, Array]:
+        """Live tonnes and their value, each ``[draw, month, grade]``."""
+        live_t, per_live_t = (
+            self.landings_t(policy),
+            1000 * self.life.price_per_kg * self.draws["market.gutted_ratio"][:, None],
+        )
+        return live_t, live_t * per_live_t[:, None, :]
 
     def landings_t(self, policy: Policy) -> Array:
         """Live tonnes ``[draw, month, grade]``."""

@@ -5,14 +5,16 @@ from typing import Protocol
 import numpy as np
 
 from mse.core.arrays import Array, sum_in_order
+from mse.engine.accounts import Accounts, whole_fleet_accounts
+from mse.engine.gear import gear_of, no_rates_yet
 from mse.engine.landings import landings_t
-from mse.engine.loop_kernel import advance
-from mse.engine.loop_layout import F_MONTH, Controls, Gear, Rates, State
-from mse.engine.month import fishing_rates
-from mse.engine.world import World, flat
+from mse.engine.loop_kernel import advance, landings_per_f
+from mse.engine.loop_layout import F_MONTH, VALUE, YIELD_T, Controls, State
+from mse.engine.prices import Prices
+from mse.engine.world import World
 from mse.model.recruitment import hatch_shares
 from mse.rules.interface import Advice
-from mse.spec.policy import Policy
+from mse.spec.policy import Policy, SegmentPolicy
 
 QUOTA_CEILING_F = 3.0
 """The most F in a month with which a quota is pursued, where the scenario gives no ceiling."""
@@ -31,46 +33,44 @@ class Fleet(Protocol):
     def year_end(self, year: int) -> dict[str, Array]:
         """The year's outcomes that the record does not hold, for each replicate."""
 
-
-def gear_of(world: World, policy: Policy) -> Gear:
-    life, errors = world.life, world.scenario.implementation
-    weight_g = flat(life.weight_g)
-    legal = weight_g >= policy.min_weight_g
-    worth_keeping = weight_g >= errors.undersized_from_ratio * policy.min_weight_g
-    kept = np.where(legal, 1.0, worth_keeping * world.draws["implementation.undersized_share"])
-    rates = fishing_rates.py_func  # type: ignore[attr-defined]
-    landed, discarded = rates(1.0, flat(life.selectivity)[None], kept, life.discard_mortality)
-    return Gear(
-        landed=landed,
-        killed=landed + discarded,
-        undersized_t=(world.cells.weight_t * ~legal)[None],
-        value_each=flat(life.value_each)[None],
-        lands=landed.any(axis=2),
-        kills=(landed + discarded).any(axis=(0, 2)),
-        keeps_undersized=bool((landed * ~legal).any()),
-    )
-
-
-def no_rates_yet(gear: Gear) -> Rates:
-    segments, cells, count = gear.landed.shape
-    return Rates(np.empty((cells, 3, count)), np.zeros((segments, count)), np.zeros(cells, bool))
+    def accounts(self) -> Accounts:
+        """Incomes in the years after the history, once they are fished."""
 
 
 class WholeFleet:
-    """Its arrays are ``[month of the management year, replicate]``."""
+    """Each segment fishes as one. Its arrays are ``[month of the management year, segment, replicate]``."""
 
     def __init__(self, world: World, policy: Policy) -> None:
         self._world, self._policy, self._gear = world, policy, gear_of(world, policy)
-        self._rates = no_rates_yet(self._gear)
-        draws, count = world.draws, world.draws.count
-        self._closed_by_policy = (policy.calendar >> world.timeline.calendar_months & 1 == 1)[:, None]
-        self._closed = self._closed_by_policy
-        self._controls = Controls(
-            np.zeros((12, 1, count)),
-            np.full((12, 1, count), -1.0),
-            np.zeros((1, count)),
-            np.zeros(1, np.int64),
+        self._rates, self._prices = no_rates_yet(self._gear), Prices(world)
+        draws, count, names, fleet = world.draws, world.draws.count, world.segments, world.scenario.fleet
+        months = world.timeline.calendar_months
+        self._calendars = np.array([policy.calendar_for(name) for name in names])
+        self._closed = self._closed_by_policy = (self._calendars >> months[:, None] & 1 == 1)[..., None]
+        shares = np.array([fleet.segments[name].effort_share for name in names] if fleet else [[1.0] * 12]).T[
+            months
+        ]
+        self._mix = (
+            shares[..., None] * [world.of_segment(name, "catchability", 1.0) for name in names]
+            if fleet
+            else None
         )
+
+        self._shared = policy.sharing == "common"
+        given = [policy.segments.get(name, SegmentPolicy()).quota_share for name in names]
+        by_segment = shares.mean(axis=0) if None in given else np.array(given, float)
+        self._quota_shares = (np.ones(1) if self._shared else by_segment)[:, None]
+        pools, pool_of = (
+            len(self._quota_shares),
+            [0 if self._shared else names.index(name) for name in world.lanes],
+        )
+        self.controls = Controls(
+            np.zeros((12, len(pool_of), count)),
+            np.full((12, pools, count), -1.0),
+            np.zeros((pools, count)),
+            np.array(pool_of),
+        )
+        self._f_month = self.controls.f_month[:, : len(names)]
         self._ceiling = (
             draws["implementation.max_f_month"] if world.scenario.implementation.max_f_month else None
         )
@@ -78,7 +78,7 @@ class WholeFleet:
         self._effort_shift = draws["implementation.effort_shift"]
         self._effort_error = world.future.errors("implementation.effort_cv")
         self._quota_error = world.future.errors("implementation.quota_cv")
-        self._legal = np.ones((12, count), bool)
+        self._legal = np.ones((12, len(names), count), bool)
         self._quota_t: Array | None = None
         self._pattern: Array | None = None
         self._boost: Array = np.ones(count)
@@ -87,14 +87,16 @@ class WholeFleet:
         year, step = divmod(now, 12)
         self._closed = self._closed_by_policy
         if advice.closed is not None:
-            self._closed = self._closed | advice.closed.T[self._world.timeline.calendar_months]
+            self._closed = self._closed | advice.closed.T[self._world.timeline.calendar_months, None]
         if step == 0:
             # Effort can move only out of the closures that are known when the year starts.
             shut = self._closed.sum(axis=0)
             self._boost = 1 + self._effort_shift * (shut / np.maximum(12 - shut, 1))
             self._quota_t = advice.quota_t
             if advice.quota_t is not None:
-                self._controls.quota_left_t[0] = advice.quota_t * self._quota_error[:, year]
+                self.controls.quota_left_t[:] = (
+                    advice.quota_t * self._quota_error[:, year] * self._quota_shares
+                )
         if self._quota_t is not None:
             self._plan_quota(year, step)
         elif advice.f_month is not None:
@@ -107,55 +109,77 @@ class WholeFleet:
             world.cells,
             world.renewal,
             self._gear,
-            self._controls,
+            self.controls,
             state,
             self._rates,
             world.record,
             start,
             end,
         )
+        if self._prices.vary or world.record.graded.size:
+            self._prices.settle(start, end)
+
+    def catch_rates(self, state: State, now: int, f_month: Array) -> Array:
+        """The tonnes and the value ``[2, lane]`` that a unit of F would land this month, were fishing at ``f_month``."""
+        world = self._world
+        rates = landings_per_f(world.cells, world.renewal, self._gear, state, self._rates, now, f_month)
+        return np.array([rates[:, YIELD_T], rates[:, VALUE] * self._prices.level(now)])
 
     def year_end(self, year: int) -> dict[str, Array]:
-        left_t = self._controls.quota_left_t[0]
+        left_t = sum_in_order(self.controls.quota_left_t)
+        fished = self._legal & (self._f_taken(year) > 0)
         return {
             "quota_t": np.full(len(left_t), np.nan) if self._quota_t is None else self._quota_t,
             "shortfall_t": left_t * (self._quota_t is not None),
-            "months_closed": 12.0 - (self._legal & (self._f_taken(year) > 0)).sum(axis=0),
+            "months_closed": 12.0
+            - (fished[:, 0] if self._mix is None else np.asarray(fished.any(axis=1))).sum(axis=0),
         }
+
+    def accounts(self) -> Accounts:
+        return whole_fleet_accounts(self._world)
 
     def _plan_effort(self, f_month: Array, step: int) -> None:
         closed_f, open_f = f_month * self._closed_season_share, f_month * self._boost
         if self._ceiling is not None:
             closed_f, open_f = np.minimum(closed_f, self._ceiling), np.minimum(open_f, self._ceiling)
-        self._controls.f_month[step:, 0] = np.where(self._closed[step:], closed_f, open_f)
+        self._f_month[step:] = np.where(self._closed[step:], closed_f, open_f)
+        if self._mix is not None:
+            self._f_month[step:] *= self._mix[step:]
 
     def _plan_quota(self, year: int, step: int) -> None:
         closed = self._closed[step:]
         closed_f: Array | float = 0.0
         if year > 0 and self._closed_season_share.any():
             last_year = self._f_taken(year - 1) * ~self._closed_by_policy
-            usual_f = sum_in_order(last_year) / max(12 - len(self._policy.closed_months), 1)
+            usual_f = sum_in_order(last_year) / np.maximum((~self._closed_by_policy).sum(axis=0), 1)
             closed_f = self._closed_season_share * usual_f
         ceiling = QUOTA_CEILING_F if self._ceiling is None else self._ceiling
-        self._controls.f_month[step:, 0] = np.where(closed, closed_f, ceiling)
+        self._f_month[step:] = np.where(
+            closed, closed_f, ceiling if self._mix is None else ceiling * self._mix[step:]
+        )
 
-        take = np.ones((12 - step, self._world.draws.count))
+        pool_closed = np.asarray(closed.all(axis=1))[:, None] if self._shared else closed
+        take = np.ones(self.controls.take[step:].shape)
         if not self._policy.race:
-            pattern = self._usual_pattern()[step:] * ~closed
+            pattern = self._usual_pattern()[step:, None] * ~pool_closed
             still_to_come = np.cumsum(pattern[::-1], axis=0)[::-1]
             np.divide(pattern, still_to_come, out=take, where=still_to_come > 0)
-        self._controls.take[step:, 0] = np.where(closed, -1, take)
+        self.controls.take[step:] = np.where(pool_closed, -1, take)
 
     def _usual_pattern(self) -> Array:
         """The catch of each month of an average year, under this size and closure at the history's F."""
         if self._pattern is None:
-            world, policy = self._world, self._policy
+            world, shut_for_all = self._world, int(np.bitwise_and.reduce(self._calendars))
             f_month = world.scenario.history_f_month or world.reference.usual_f or _PATTERN_F
             by_grade = landings_t(
-                world.life, hatch_shares(world.draws), policy.min_weight_g, policy.calendar, f_month
+                world.life, hatch_shares(world.draws), self._policy.min_weight_g, shut_for_all, f_month
             )
             self._pattern = by_grade.sum(axis=2).T[world.timeline.calendar_months]
         return self._pattern
 
     def _f_taken(self, year: int) -> Array:
-        return self._world.record.catch[12 * year : 12 * year + 12, 0, F_MONTH]
+        by_lane, segments = (
+            self._world.record.catch[12 * year : 12 * year + 12, :, F_MONTH],
+            len(self._calendars),
+        )
+        return by_lane if by_lane.shape[1] == segments else by_lane[:, :segments] + by_lane[:, segments:]

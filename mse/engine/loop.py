@@ -24,6 +24,7 @@ FleetMaker = Callable[[World, Policy], Fleet]
 
 UNFISHED = Policy(name="unfished", f_month=0)
 BLOCK_REPLICATES = 500
+BLOCK_WITH_VESSELS = 10
 
 
 def manage(world: World, state: State, policy: Policy, fleet: Fleet, years: range) -> Yearly:
@@ -53,8 +54,9 @@ def project(world: World, start: State, policy: Policy, make_fleet: FleetMaker =
     """A policy's outcomes in the years after the history, which ``start`` ends and the record holds."""
     timeline, state = world.timeline, State(*(array.copy() for array in start))
     years = range(timeline.past_years, timeline.all_years)
-    outcomes = manage(world, state, policy, make_fleet(world, policy), years)
-    return totals(world) | outcomes
+    fleet = make_fleet(world, policy)
+    outcomes = manage(world, state, policy, fleet, years)
+    return totals(world) | outcomes | fleet.accounts()
 
 
 def totals(world: World) -> Yearly:
@@ -62,7 +64,7 @@ def totals(world: World) -> Yearly:
     timeline, first = world.timeline, 12 * world.timeline.past_years
     stock, catch = (
         sum_in_order(part[first:].reshape(timeline.years, 12, *part.shape[1:]).swapaxes(0, 1))
-        for part in world.record
+        for part in (world.record.stock, world.record.catch)
     )
     catch = sum_in_order(catch.swapaxes(0, 1))
     before_survey = first - 1 + timeline.place_of(biomass_month(world))
@@ -102,6 +104,7 @@ def simulate(
     seed: int | None,
     threads: int = 1,
     progress: Progress = no_progress,
+    vessels: FleetMaker | None = None,
 ) -> tuple[Yearly, list[Yearly]]:
     """The unfished outcomes and each policy's. With no ``seed``, values are at their points and there is no noise."""
     outcomes: list[Yearly] = [{} for _ in range(len(policies) + 1)]
@@ -110,12 +113,16 @@ def simulate(
     def work(part: slice) -> None:
         rows = range(replicates)[part]
         draws = Draws.point(scenario, len(rows)) if seed is None else Draws.random(scenario, rows, seed)
-        world = World.of(draws, reference, years, rows, seed)
-        for whole, block in zip(outcomes, outcomes_in(world, policies), strict=True):
+        world = World.of(draws, reference, years, rows, seed, lanes=2 if vessels else 1)
+        for whole, block in zip(outcomes, outcomes_in(world, policies, vessels or WholeFleet), strict=True):
             for name, values in block.items():
-                whole.setdefault(name, np.empty((replicates, years)))[part] = values
+                whole.setdefault(name, np.empty((replicates, values.shape[1])))[part] = values
             finished.append(len(rows))
             progress(sum(finished), replicates * len(outcomes))
 
-    in_parallel(work, slices(replicates, min(BLOCK_REPLICATES, -(-replicates // threads))), threads)
+    # Agents run in Python, so threads would only queue for them.
+    size, threads = (
+        (BLOCK_WITH_VESSELS, 1) if vessels else (min(BLOCK_REPLICATES, -(-replicates // threads)), threads)
+    )
+    in_parallel(work, slices(replicates, size), threads)
     return outcomes[0], outcomes[1:]

@@ -61,6 +61,8 @@ def advance(
         fished = update_rates(cells, gear, rates, alive, f)
         for segment in range(len(f)):
             _clear(catch[segment])
+            if len(record.graded):
+                _grade(cells, gear, state, rates, alive, segment, f[segment], record.graded[step, segment])
             if fished:
                 _land(cells, gear, state, rates, alive, segment, f[segment], catch[segment])
                 pool = controls.pool_of[segment]
@@ -72,6 +74,22 @@ def advance(
             if (cell + 1) % cells.ages:
                 _age(cells, state, cell, shares[SURVIVAL], stock[BIOMASS_AFTER_T])
         _renew(renewal, state, stock[SPAWNERS], now)
+
+
+@kernel
+def landings_per_f(
+    cells: Cells, renewal: Renewal, gear: Gear, state: State, rates: Rates, now: int, f: Array
+) -> Array:
+    """What a unit of F would land this month if the segments fished at ``f``, as ``[segment, F_MONTH…]``."""
+    alive, out = (
+        np.flatnonzero(cells.alive[(renewal.first_month + now) % 12]),
+        np.zeros((len(f), 5, f.shape[1])),
+    )
+    _hatch(cells, state, alive, renewal.share[now], np.empty(f.shape[1]))
+    update_rates(cells, gear, rates, alive, np.maximum(f, 1e-300))
+    for segment in range(len(f)):
+        _land(cells, gear, state, rates, alive, segment, np.ones(f.shape[1]), out[segment])
+    return out
 
 
 @inner
@@ -120,6 +138,23 @@ def _land(
         out[VALUE, i] *= f[i]
         out[UNDERSIZED_T, i] *= f[i]
         available[i] = available[i] if f[i] > 0 else 0.0
+
+
+@inner
+def _grade(
+    cells: Cells, gear: Gear, state: State, rates: Rates, alive: Ints, segment: int, f: Array, out: Array
+) -> None:
+    _clear(out)
+    for cell in alive:
+        if gear.lands[segment, cell]:
+            for i in range(len(f)):
+                if f[i] > 0:
+                    caught = (
+                        state.numbers[cell, i]
+                        * rates.fished[cell, EXPOSURE, i]
+                        * gear.landed[segment, cell, i]
+                    )
+                    out[cells.grade[cell, i], i] += f[i] * caught * cells.weight_t[cell, i]
 
 
 @inner

@@ -19,6 +19,7 @@ class Cells(NamedTuple):
     weight_t: Array
     spawner_weight: Array
     surveyed_t: Array
+    grade: Ints
     group_share: Array  # [group]
     alive: Flags  # [calendar month, cell]
     spawns: Flags
@@ -82,3 +83,4 @@ class Record(NamedTuple):
 
     stock: Array  # [month, HATCHED…]
     catch: Array  # [month, segment, F_MONTH…]
+    graded: Array  # [month of the year, segment, grade]: tonnes; empty unless they are needed

@@ -57,9 +57,9 @@ class Observer:
     def _report(self, until: int) -> None:
         new = slice(self._reported, until)
         span = slice(self._origin + new.start, self._origin + new.stop)
-        catch = self._world.record.catch[span].transpose(2, 3, 0, 1)
+        catch = self._world.record.catch[span].transpose(2, 3, 0, 1).copy()
         # Fishing in a closed month is illegal, and so goes unreported.
-        f_month = catch[F_MONTH] * (self._perfect | self._open(span))[None, :, None]
+        f_month = catch[F_MONTH] * (self._perfect | self._open(span))
         f_total, catch_n = f_month.sum(axis=2), (f_month * catch[AVAILABLE]).sum(axis=2)
         catch_t = (catch[YIELD_T] * (f_month > 0)).sum(axis=2)
 
@@ -80,11 +80,13 @@ class Observer:
         self._reported = until
 
     def _open(self, span: slice) -> Flags:
-        timeline, months = self._world.timeline, np.arange(span.start, span.stop)
-        calendar = np.where(
-            months < 12 * timeline.past_years, self._world.reference.calendar, self._policy.calendar
+        """``[month, lane]``."""
+        world, months = self._world, np.arange(span.start, span.stop)[:, None]
+        before, after = (
+            [each.calendar_for(name) for name in world.lanes] for each in (world.reference, self._policy)
         )
-        return calendar >> timeline.calendar_months[months % 12] & 1 == 0
+        calendar = np.where(months < 12 * world.timeline.past_years, before, after)
+        return calendar >> world.timeline.calendar_months[months % 12] & 1 == 0
 
     def _estimate_biomass(self, elapsed: int) -> None:
         world = self._world

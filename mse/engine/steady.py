@@ -39,14 +39,20 @@ class YearClass(NamedTuple):
     """Of a year's fishing."""
 
 
+def calm(draws: Draws, **recruitment: object) -> Draws:
+    """The same draws with no trend, no history and no disobedience."""
+    scenario = draws.scenario
+    still = scenario.recruitment.model_copy(update={"upwelling_trend": 0.0, "regime": None} | recruitment)
+    changes = {"recruitment": still, "implementation": Implementation(), "history_years": 0}
+    return dataclasses.replace(draws, scenario=scenario.model_copy(update=changes))
+
+
 def year_class(draws: Draws, policy: Policy, f_month: Array) -> YearClass:
     """Under the policy's size and closure, with an F for each draw."""
     scenario = draws.scenario
-    recruitment = scenario.recruitment.model_copy(update={"upwelling_trend": 0.0, "regime": None})
-    changes = {"recruitment": recruitment, "implementation": Implementation(), "history_years": 0}
-    calm = dataclasses.replace(draws, scenario=scenario.model_copy(update=changes))
+    recruitment = scenario.recruitment
     years = -(-scenario.stock.lifespan_months // 12) + 1
-    world = World.of(calm, policy, years + 1, range(draws.count), seed=None)
+    world = World.of(calm(draws), policy, years + 1, range(draws.count), seed=None)
     timeline, renewal = world.timeline, world.renewal
 
     hatchlings = (
@@ -64,12 +70,13 @@ def year_class(draws: Draws, policy: Policy, f_month: Array) -> YearClass:
         fleet.follow(Advice(f_month=f_month), start)
         fleet.fish(state, start, start + 12)
     yearly = totals(world)
+    income = (yearly | fleet.accounts()).get("income", yearly.get("profit", yearly["value"]))
     by_month = world.record.stock[first : first + 12 * years, SPAWNERS]
     return YearClass(
         hatchlings,
         {name: yearly[name].sum(axis=1) for name in ("yield_t", "value", "spawners", "spawner_biomass_t")},
         by_month.reshape(years, 12, -1).sum(axis=1),
-        (yearly["value"] - yearly.get("profit", yearly["value"]))[:, 0],
+        (yearly["value"] - income)[:, 0],
     )
 
 

@@ -22,6 +22,8 @@ class Timeline:
     @classmethod
     def of(cls, scenario: Scenario, years: int) -> "Timeline":
         settling = -(-scenario.stock.lifespan_months // 12)
+        # Prices that answer to landings need one settled year to learn what is usual.
+        settling += scenario.market.is_flexible
         if scenario.recruitment.curve:
             settling += _YEARS_FOR_A_CURVE_TO_SETTLE
         return cls(scenario.management.first_month, settling, scenario.history_years, years)

@@ -14,6 +14,7 @@ from mse.model.life_table import LifeTable, life_table
 from mse.model.recruitment import hatch_shares, hatchlings_per_recruit, mean_hatchlings
 from mse.model.stock_recruit import curve_parameters, recruits, starting_spawners
 from mse.spec.draws import Draws
+from mse.spec.fleet import ALL
 from mse.spec.policy import Policy
 from mse.spec.scenario import Scenario
 
@@ -28,15 +29,46 @@ class World:
     first_hatchlings: Array
     record: Record
     """Each policy in turn writes its years over the last one's, after a history that they share."""
+    lanes: list[str]
+    """The segment behind each of the kernel's segments."""
+    usual_t: Array
+    """``[grade]``: an open month's landings in the history, at which prices are as listed."""
 
     @classmethod
-    def of(cls, draws: Draws, reference: Policy, years: int, rows: range, seed: int | None) -> "World":
-        """``rows`` are the replicates' numbers. With no ``seed`` there is no noise."""
-        future = Future(draws, Timeline.of(draws.scenario, years), rows, seed)
-        life = life_table(draws)
-        months = 12 * future.timeline.all_years
-        record = Record(np.empty((months, 4, draws.count)), np.empty((months, 1, 5, draws.count)))
-        return cls(future, reference, life, _cells(life, draws, reference), *_renewal(future, life), record)
+    def of(
+        cls,
+        draws: Draws,
+        reference: Policy,
+        years: int,
+        rows: range,
+        seed: int | None,
+        *,
+        lanes: int = 1,
+        graded: bool = False,
+    ) -> "World":
+        """``rows`` are the replicates' numbers. With no ``seed`` there is no noise. ``lanes`` is for each segment."""
+        scenario, count = draws.scenario, draws.count
+        future, life = Future(draws, Timeline.of(scenario, years), rows, seed), life_table(draws)
+        names = list(scenario.fleet.segments if scenario.fleet else [ALL]) * lanes
+        months, grades = 12 * future.timeline.all_years, len(scenario.market.grades)
+        by_grade = np.empty((12 * (graded or scenario.market.is_flexible), len(names), grades, count))
+        record = Record(np.empty((months, 4, count)), np.empty((months, len(names), 5, count)), by_grade)
+        cells = _cells(life, draws, reference)
+        return cls(
+            future, reference, life, cells, *_renewal(future, life), record, names, np.zeros((grades, count))
+        )
+
+    @property
+    def segments(self) -> list[str]:
+        return list(dict.fromkeys(self.lanes))
+
+    def of_segment(self, name: str, key: str, without_fleet: float = np.nan) -> Array:
+        """A segment's value in each replicate."""
+        return (
+            self.draws[f"fleet.segments.{name}.{key}"]
+            if self.scenario.fleet
+            else np.full(self.draws.count, without_fleet)
+        )
 
     @property
     def draws(self) -> Draws:
@@ -75,6 +107,7 @@ def _cells(life: LifeTable, draws: Draws, reference: Policy) -> Cells:
         weight_t=weight_g * 1e-6,
         spawner_weight=spawner_weight,
         surveyed_t=weight_g * (weight_g >= from_g) * 1e-6,
+        grade=life.grade.reshape(draws.count, -1).T.copy(),
         group_share=flat(life.group_share),
         alive=(life.season_of_month[hatched] == season) & (hatch_shares(draws).max(axis=0) > 0)[hatched],
         spawns=np.asarray(spawner_weight.any(axis=1)),

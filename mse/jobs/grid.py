@@ -8,11 +8,14 @@ import pandas as pd
 
 from mse.analysis.assumptions import assumptions
 from mse.analysis.grid_summary import best_f, grid_statistics, pareto_front, summary_table
+from mse.analysis.incomes import segments_table
 from mse.analysis.size_limit import break_even_premiums, compare, larger_sizes
 from mse.core import defaults
 from mse.core.errors import require_count
 from mse.core.threads import Progress, no_progress, thread_count
+from mse.engine.by_month import MonthlyEquilibrium
 from mse.engine.equilibrium import Equilibrium
+from mse.jobs.fleets import with_fleet
 from mse.jobs.notes import grid_notes
 from mse.jobs.sizes import check_grid
 from mse.results.folder import check_destination, save_result
@@ -20,6 +23,8 @@ from mse.results.result import Result, assemble, new_record
 from mse.spec.draws import Draws
 from mse.spec.load import PoliciesLike, ScenarioLike, Settings, document_of, load_scenario, policies_for
 from mse.spec.policy import Policy
+
+_SHOWN_BY_SEGMENT = 3
 
 
 def grid(
@@ -30,6 +35,7 @@ def grid(
     seed: int = defaults.SEED,
     settings: Settings | None = None,
     also: Sequence[ScenarioLike] = (),
+    segments: bool = False,
     threads: int | None = None,
     out: str | Path | None = None,
     force: bool = False,
@@ -38,7 +44,8 @@ def grid(
     """Equilibrium yield, value and spawners of fixed policies, all on the same draws.
 
     ``also`` names other scenarios under which to test the best policy and each larger minimum
-    size; ``settings`` does not apply to them. With ``out``, the result is saved there too.
+    size; ``settings`` does not apply to them. ``segments`` asks for a fleet that is ``on_request``.
+    With ``out``, the result is saved there too.
     """
     require_count("seed", seed, least=0)
     threads = thread_count(threads)
@@ -50,7 +57,8 @@ def grid(
         check_destination(out, force)
 
     levers, reference = policy_set.levers(), policy_set.reference_policy()
-    stocks = [Equilibrium.of(Draws.random(each, range(draws), seed), reference) for each in scenarios]
+    used = [with_fleet(each, policy_set, segments) for each in scenarios]
+    stocks = [equilibrium(Draws.random(each, range(draws), seed), reference) for each in used]
     stock = stocks[0]
     statistics = grid_statistics(stock, levers, reference, threads, progress)
     summary = summary_table(levers, stock.metrics, statistics)
@@ -80,12 +88,21 @@ def grid(
             [_landings(stock, p) for p in {reference.name: reference, best.name: best}.values()],
             ignore_index=True,
         ),
-        "assumptions": assumptions(scenarios[0]),
+        "assumptions": assumptions(used[0]),
     }
+    if isinstance(stock, MonthlyEquilibrium) and used[0].fleet:
+        shown = {
+            each.name: each
+            for each in [reference, *map(levers.policy, ranked[:_SHOWN_BY_SEGMENT]), *policy_set.policy]
+        }
+        tables["segments"] = segments_table(
+            {name: stock.settled(each) for name, each in shown.items()}, reference.name
+        )
     inputs = {
         "scenario": document_of(scenarios[0]),
         "policies": document_of(policy_set),
         "draws": int(draws),
+        "segments": segments,
         "also": [document_of(each) for each in scenarios[1:]],
     }
     facts = {"reference": reference.name, "best": best.name, "objective": objective}
@@ -94,6 +111,14 @@ def grid(
     if out is not None:
         save_result(result, out, force=force)
     return result
+
+
+def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:
+    """On the fast kernel, unless months differ in more than being open."""
+    plain = Equilibrium.of(draws, reference)
+    if draws.scenario.fleet is None and not draws.scenario.market.varies:
+        return plain
+    return MonthlyEquilibrium(draws, plain.life, plain.hatchlings, reference)
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -110,8 +135,7 @@ def _by_scenario(labels: list[str], tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 def _landings(stock: Equilibrium, policy: Policy) -> pd.DataFrame:
     """Mean yield and value for each month and grade."""
-    live_t = stock.landings_t(policy)
-    per_live_t = 1000 * stock.life.price_per_kg * stock.draws["market.gutted_ratio"][:, None]
+    live_t, value = stock.landings(policy)
     grades = stock.draws.scenario.market.ascending()
     return pd.DataFrame(
         {
@@ -120,6 +144,6 @@ def _landings(stock: Equilibrium, policy: Policy) -> pd.DataFrame:
             "grade": [grade.name for grade in grades] * 12,
             "from_g": [grade.from_g for grade in grades] * 12,
             "yield_t": live_t.mean(axis=0).ravel(),
-            "value": (live_t * per_live_t[:, None, :]).mean(axis=0).ravel(),
+            "value": value.mean(axis=0).ravel(),
         }
     )

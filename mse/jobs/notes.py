@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from mse.analysis.paired import has_ratios
 from mse.engine.equilibrium import Equilibrium
+from mse.jobs.fleets import fleet_notes
 from mse.spec.policy import Levers, Policy
 from mse.spec.scenario import Scenario
 
@@ -11,6 +12,7 @@ _FEW_DRAWS = 200
 
 
 def scenario_notes(scenario: Scenario) -> Iterator[str]:
+    yield from fleet_notes(scenario)
     yield from scenario.caveats
     if scenario.recruitment.curve is None:
         yield (
@@ -44,7 +46,7 @@ def grid_notes(stock: Equilibrium, levers: Levers, reference: Policy, best: Poli
     if tried.min() < tried.max() == best.f_month:
         costs = (
             ""
-            if scenario.costs
+            if scenario.costs or scenario.fleet
             else " Fishing costs nothing in this scenario; with costs, the best F is lower."
         )
         yield f"The best F, {best.f_month:g}, is the highest that was tried, so it is not an optimum.{costs}"

@@ -13,6 +13,7 @@ from mse.analysis.stability import cobweb_table
 from mse.core import defaults
 from mse.core.errors import InputError
 from mse.core.threads import Progress, no_progress
+from mse.jobs.fleets import usual_fleet
 from mse.jobs.notes import scenario_notes
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
@@ -40,7 +41,8 @@ def reference(
     """
     if not 0 < max_f < math.inf:
         raise InputError(f"max_f is {max_f}; it must be above 0.")
-    scenario = load_scenario(scenario, settings)
+    whole = load_scenario(scenario, settings)
+    scenario = usual_fleet(whole)
     policies = policies or scenario.default_policies.run or scenario.default_policies.grid
     policy_set = load_policies(policies) if policies else None
     policy = policy_set.reference_policy() if policy_set else Policy(name="no fishing", f_month=0)
@@ -64,7 +66,7 @@ def reference(
     summary = pd.DataFrame(rows, columns=["basis", *points.Point._fields])
 
     inputs = {
-        "scenario": document_of(scenario),
+        "scenario": document_of(whole),
         "policies": policy_set and document_of(policy_set),
         "max_f": max_f,
     }
@@ -89,7 +91,9 @@ def _notes(scenario: Scenario, found: pd.DataFrame, max_f: float, unregulated: b
         yield f"MSY lies near a cliff: at F {found['value']['f_crash']:.2g} the stock dies out."
     if unregulated:
         yield "With no policy set, every size is fished all year. Give one to use its reference's size and closure."
-    if not scenario.costs:
+    if scenario.market.is_flexible:
+        yield "Prices do not answer to landings here; `mse grid` and `mse run` show that."
+    if not (scenario.costs or scenario.fleet):
         yield "The scenario has no [costs], so it has no maximum economic yield; the greatest value stands in for it."
     yield "These figures hold every value at its point, with no noise. `mse run` shows the risk of fishing by them."
     yield from scenario_notes(scenario)

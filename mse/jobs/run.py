@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mse.analysis import run_metrics
+from mse.analysis import incomes, run_metrics
 from mse.analysis.assumptions import assumptions
 from mse.analysis.reference_points import map_at
 from mse.analysis.stability import cobweb_table, stability_table
 from mse.core import defaults
 from mse.core.errors import InputError, require_count
 from mse.core.threads import Progress, no_progress, thread_count
-from mse.engine.loop import simulate
+from mse.engine.loop import FleetMaker, simulate
+from mse.jobs.fleets import with_fleet
 from mse.jobs.run_notes import run_notes
 from mse.jobs.sizes import check_run
 from mse.results.folder import check_destination, save_result
@@ -30,9 +31,11 @@ def run(
     scenario: ScenarioLike,
     policies: PoliciesLike | None = None,
     *,
-    replicates: int = defaults.REPLICATES,
+    replicates: int | None = None,
     years: int = defaults.YEARS,
     deterministic: bool = False,
+    segments: bool = False,
+    vessels: bool = False,
     seed: int = defaults.SEED,
     settings: Settings | None = None,
     threads: int | None = None,
@@ -43,19 +46,26 @@ def run(
     """Test policies in the closed loop, all on the same futures.
 
     ``deterministic`` runs one replicate with every value at its point and no noise.
+    ``segments`` asks for a fleet that is ``on_request``, and ``vessels`` makes each vessel an agent.
     With ``out``, the result is saved there too.
     """
     require_count("seed", seed, least=0)
     threads = thread_count(threads)
-    scenario = load_scenario(scenario, settings)
-    policy_set = policies_for(scenario, policies, "run")
-    check_run(policy_set, replicates, years)
+    whole = load_scenario(scenario, settings)
+    policy_set = policies_for(
+        whole, policies, "vessels" if vessels and whole.default_policies.vessels else "run"
+    )
+    scenario = with_fleet(whole, policy_set, segments, vessels)
+    if replicates is None:
+        replicates = defaults.REPLICATES_WITH_VESSELS if vessels else defaults.REPLICATES
+    check_run(policy_set, replicates, years, scenario.fleet if vessels else None)
     listed, reference = policy_set.policies(), policy_set.reference_policy()
     check_runnable(scenario, policy_set, listed)
     if out is not None:
         check_destination(out, force)
 
     replicates = 1 if deterministic else int(replicates)
+    vessel_tables: list[pd.DataFrame] = []
     unfished, yearly = simulate(
         scenario,
         listed,
@@ -65,6 +75,7 @@ def run(
         seed=None if deterministic else seed,
         threads=threads,
         progress=progress,
+        vessels=_vessel_fleet(seed, vessel_tables) if vessels else None,
     )
     outcomes = {policy.name: each for policy, each in zip(listed, yearly, strict=True)}
     unfished_spawners, management = unfished["spawners"].mean(axis=1), scenario.management
@@ -82,16 +93,26 @@ def run(
         "trajectories": run_metrics.trajectories_table(outcomes, unfished_spawners),
         "assumptions": assumptions(scenario),
     }
+    tables |= incomes.transition_tables(outcomes, reference.name, management.discount_rate)
+    if scenario.fleet:
+        tables["segments"] = incomes.segments_table(outcomes, reference.name)
+    if vessels:
+        table = pd.concat(vessel_tables, ignore_index=True).sort_values(
+            ["policy", "replicate"], kind="stable"
+        )
+        tables["vessels"] = table[["policy", "replicate", *table.columns[:-2]]].reset_index(drop=True)
     if scenario.recruitment.curve:
         count = min(replicates, _STABILITY_DRAWS)
         draws = Draws.point(scenario) if deterministic else Draws.random(scenario, range(count), seed)
         tables |= _dynamics_tables(draws, listed, reference.as_history(scenario.history_f_month))
     inputs = {
-        "scenario": document_of(scenario),
+        "scenario": document_of(whole),
         "policies": document_of(policy_set),
         "replicates": replicates,
         "years": int(years),
         "deterministic": deterministic,
+        "segments": segments,
+        "vessels": vessels,
     }
     facts = {
         "reference": reference.name,
@@ -105,6 +126,12 @@ def run(
     if out is not None:
         save_result(result, out, force=force)
     return result
+
+
+def _vessel_fleet(seed: int, tables: list[pd.DataFrame]) -> FleetMaker:
+    from mse.fleet.vessel_fleet import VesselFleet
+
+    return lambda world, policy: VesselFleet(world, policy, seed, tables)
 
 
 def _dynamics_tables(draws: Draws, policies: Sequence[Policy], history: Policy) -> dict[str, pd.DataFrame]:

@@ -30,11 +30,13 @@ def run_notes(
             "Some replicates have no spawners even without fishing, and their risks count as zero. "
             "Check how spawners are counted."
         )
+    if "vessels" in metrics[leading[0]] and scenario.fleet and scenario.fleet.behaviour == "profit":
+        yield "Vessels follow simple assumed rules, from a history fished by whole segments. Read directions, not sizes."
     if failing := _shares(metrics, "failed_fits", 0):
         yield f"Some fits failed, and the rule then gave its fallback advice: {failing} of fits."
     if short := _shares(metrics, "shortfall", _WORTH_A_NOTE):
         assumed = "" if scenario.implementation.max_f_month else f" ({QUOTA_CEILING_F:g} a month, assumed)"
-        yield f"The fleet could not land its quota within the ceiling on F{assumed}: {short} of years."
+        yield f"The fleet left quota uncaught, at the ceiling on F{assumed} or by its own choice: {short} of years."
     if any(policy.rule and policy.rule.needs_years for policy in policies):
         yield (
             "Rules take their estimate of biomass as absolute. Its scale is as good as the scenario says; "

@@ -2,6 +2,7 @@
 
 from mse.core import limits
 from mse.core.errors import require_count
+from mse.spec.fleet import Fleet
 from mse.spec.policy import PolicySet
 from mse.spec.scenario import Scenario
 
@@ -25,7 +26,7 @@ def check_grid(scenario: Scenario, policies: PolicySet, draws: int) -> None:
     )
 
 
-def check_run(policies: PolicySet, replicates: int, years: int) -> None:
+def check_run(policies: PolicySet, replicates: int, years: int, fleet: Fleet | None = None) -> None:
     require_count("replicates", replicates)
     require_count("years", years)
     limits.require_within("--years", "years", years, limits.YEARS, "Lower it.")
@@ -38,3 +39,8 @@ def check_run(policies: PolicySet, replicates: int, years: int) -> None:
     limits.require_within(
         policies.source, "policies × replicates × years", size, limits.POLICY_REPLICATE_YEARS, fix
     )
+    if fleet:
+        size *= sum(segment.vessels for segment in fleet.segments.values())
+        limits.require_within(
+            policies.source, "policies × replicates × years × vessels", size, limits.VESSEL_YEARS, fix
+        )

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from mse.core.errors import suggest
 from mse.spec.base import Name, NonNegativeNumber, Spec, problem
-from mse.spec.distributions import NonNegative, Positive, PositiveShare, point_of
+from mse.spec.distributions import NonNegative, Positive, PositiveShare, Share, point_of
 
 
 class Grade(Spec):
@@ -15,6 +15,7 @@ class Grade(Spec):
     name: Name
     from_g: NonNegativeNumber
     price_per_kg: NonNegative
+    flexibility: Share = 0.0
 
 
 class Premium(Spec):
@@ -30,6 +31,17 @@ class Market(Spec):
     gutted_ratio: PositiveShare
     grades: Annotated[tuple[Grade, ...], Field(min_length=1)]
     premium: Premium | None = None
+    seasonal: Annotated[tuple[NonNegative, ...], Field(min_length=12, max_length=12)] | None = None
+    price_cv: NonNegative = 0.0
+
+    @property
+    def is_flexible(self) -> bool:
+        return any(grade.flexibility != 0 for grade in self.grades)
+
+    @property
+    def varies(self) -> bool:
+        """Whether prices differ between the months of an average year."""
+        return self.is_flexible or self.seasonal is not None
 
     def ascending(self) -> list[Grade]:
         """The grades from lightest to heaviest: the order of every array over grades."""

@@ -1,7 +1,7 @@
 """Policies: what a manager may decide."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -11,8 +11,16 @@ from mse.core import limits
 from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError, suggest
 from mse.core.months import CALENDARS, calendar_label, calendar_of, closed_in, closures
-from mse.spec.base import Count, Format, Months, Name, NonNegativeNumber, Spec, problem
+from mse.spec.base import Count, Format, Months, Name, NonNegativeNumber, ShareNumber, Spec, problem
 from mse.spec.rules import AnyRule, ConstantCatch, ConstantF, EffortRule
+
+
+class SegmentPolicy(Spec):
+    """What differs for one segment. A closure here replaces the policy's."""
+
+    min_weight_g: NonNegativeNumber | None = None
+    closed_months: Months | None = None
+    quota_share: ShareNumber | None = None
 
 
 class Policy(Spec):
@@ -23,6 +31,21 @@ class Policy(Spec):
     rule: AnyRule | None = None
     max_change: NonNegativeNumber | None = None
     race: StrictBool = False
+    sharing: Literal["common", "segment", "individual", "transferable"] = "common"
+    open_entry: StrictBool = True
+    segments: dict[str, SegmentPolicy] = Field(default_factory=dict)
+
+    @property
+    def needs_segments(self) -> bool:
+        return bool(self.segments) or self.sharing != "common"
+
+    def min_weight_for(self, segment: str) -> float:
+        own = self.segments.get(segment, SegmentPolicy()).min_weight_g
+        return self.min_weight_g if own is None else own
+
+    def calendar_for(self, segment: str) -> int:
+        own = self.segments.get(segment, SegmentPolicy()).closed_months
+        return self.calendar if own is None else calendar_of(own)
 
     @property
     def calendar(self) -> int:
@@ -51,13 +74,24 @@ class Policy(Spec):
     def as_history(self, f_month: float | None) -> "Policy":
         """How a reference fishes the history: at the given F, or else its own, or else by its rule."""
         f_month = self.usual_f if f_month is None else f_month
-        fixed = {} if f_month is None else {"f_month": f_month, "rule": None}
+        fixed = {} if f_month is None else {"f_month": f_month, "rule": None, "sharing": "common"}
         return self.model_copy(update=fixed | {"max_change": None})
 
     @model_validator(mode="after")
     def _says_how_hard_to_fish(self) -> Self:
         if self.usual_f is None and (self.rule is None or isinstance(self.rule, EffortRule)):
             raise problem("missing. Add the F of an open month, or a rule that sets a quota.", "f_month")
+        gives_f = (
+            self.rule is None
+            or isinstance(self.rule, EffortRule)
+            or getattr(self.rule, "gives", "") == "f_month"
+        )
+        if self.sharing != "common" and gives_f:
+            raise problem(
+                "only a quota can be shared. Give a rule that sets one, or remove this key.", "sharing"
+            )
+        if self.sharing == "common" and any(each.quota_share is not None for each in self.segments.values()):
+            raise problem('a quota_share needs a quota for each segment. Add sharing = "segment".', "sharing")
         if self.f_month not in (None, self.usual_f):
             raise problem("the rule gives another f_month. Keep one of the two.", "f_month")
         return self
@@ -118,6 +152,8 @@ class Levers:
     min_weight_g: Array
     calendar: Ints
     f_month: Array
+    by_segment: dict[int, Policy] = field(default_factory=dict)
+    """The rows that columns cannot describe."""
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[str, float, int, float]]) -> "Levers":
@@ -125,14 +161,18 @@ class Levers:
         return cls(list(names), np.array(weights_g, float), np.array(calendars, int), np.array(fs, float))
 
     @classmethod
-    def of(cls, policies: Iterable[Policy]) -> "Levers":
-        return cls.from_rows((p.name, p.min_weight_g, p.calendar, p.fixed_f) for p in policies)
+    def of(cls, policies: Iterable[Policy], more: Iterable[tuple[str, float, int, float]] = ()) -> "Levers":
+        named = list(policies)
+        rows = [(p.name, p.min_weight_g, p.calendar, p.fixed_f) for p in named]
+        return replace(
+            cls.from_rows([*rows, *more]), by_segment={row: p for row, p in enumerate(named) if p.segments}
+        )
 
     def __len__(self) -> int:
         return len(self.names)
 
     def policy(self, row: int) -> Policy:
-        return Policy(
+        return self.by_segment.get(row) or Policy(
             name=self.names[row],
             min_weight_g=float(self.min_weight_g[row]),
             closed_months=closed_in(int(self.calendar[row])),
@@ -193,12 +233,11 @@ class PolicySet(Spec):
                     f"{self.source}: policy.{policy.name}.rule: the grid takes a constant F only. "
                     "Test rules with `mse run`."
                 )
-        named = [(p.name, p.min_weight_g, p.calendar, p.fixed_f) for p in self.policy]
-        return Levers.from_rows([*named, *self.combinations()])
+        return Levers.of(self.policy, self.combinations())
 
     def combinations(self) -> Iterator[tuple[str, float, int, float]]:
         """The name, size, calendar and F of each new policy that the grids add."""
-        seen = {(p.min_weight_g, p.calendar, p.usual_f) for p in self.policy if p.is_fixed}
+        seen = {(p.min_weight_g, p.calendar, p.usual_f) for p in self.policy if p.is_fixed and not p.segments}
         taken = {policy.name for policy in self.policy}
         for grid in self.grid:
             labels = {calendar: calendar_label(calendar) for calendar in grid.calendars()}

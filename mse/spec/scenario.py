@@ -7,7 +7,8 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from mse.core.errors import suggest
 from mse.spec.base import Count, Format, Name, NonNegativeNumber, Spec, problem
-from mse.spec.distributions import Distribution, Positive, Posterior, Share
+from mse.spec.distributions import Distribution, Posterior
+from mse.spec.fleet import Fleet, Gear
 from mse.spec.keys import covers, leaves
 from mse.spec.loop import Implementation, Management, Observation
 from mse.spec.market import Costs, Market
@@ -16,14 +17,6 @@ from mse.spec.stock import Stock
 
 ABOUT_THE_FILE = ("format", "name", "fishery", "description", "caveats", "default_policies", "origins")
 """Top-level keys that describe the scenario and do not enter the model."""
-
-
-class Gear(Spec):
-    """Logistic selectivity. Undersized animals are thrown back, and a share of them die."""
-
-    half_selected_g: Positive
-    steepness: Positive
-    discard_mortality: Share = 0.0
 
 
 class Origin(Spec):
@@ -36,6 +29,7 @@ class DefaultPolicies(Spec):
 
     grid: str | None = None
     run: str | None = None
+    vessels: str | None = None
 
 
 class Scenario(Spec):
@@ -51,6 +45,7 @@ class Scenario(Spec):
     market: Market
     gear: Gear | None = None
     costs: Costs | None = None
+    fleet: Fleet | None = None
     history_years: Annotated[Count, Field(le=1000)] = 20
     history_f_month: NonNegativeNumber | None = None
     management: Management = Management()
@@ -80,6 +75,14 @@ class Scenario(Spec):
         if not matches:
             return None
         return self.origins[max(matches, key=lambda pattern: (pattern.count("."), -pattern.count("*")))]
+
+    @model_validator(mode="after")
+    def _costs_counted_once(self) -> Self:
+        if self.costs and self.fleet and not self.fleet.on_request:
+            raise problem(
+                "the segments have their own costs. Remove [costs], or set fleet.on_request = true.", "costs"
+            )
+        return self
 
     @model_validator(mode="after")
     def _recruits_are_alive(self) -> Self:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mse.results.page import Page, Section, charts
+from mse.results.pages.fleet import fleet_sections
 from mse.results.pages.grid_scenarios import by_scenario, scenario_sections
 from mse.results.pages.grid_words import closure, effect, finding, outcome, policy_rows, rules
 from mse.results.result import Result
@@ -26,6 +27,7 @@ def page(result: Result) -> Page:
     sections = [
         _strategies(result, gains, reference, currency),
         *scenario_sections(result, currency),
+        *fleet_sections(result),
         *_comparisons(result, gains, reference.loc[objective], currency),
         *_landings(result.tables["landings"], result.facts["reference"]),
         assumptions_section(result.tables["assumptions"]),

@@ -7,6 +7,7 @@ import pandas as pd
 from mse.results.page import Page, Section, charts
 from mse.results.pages import run_tables
 from mse.results.pages.dynamics import dynamics_sections
+from mse.results.pages.fleet import fleet_sections
 from mse.results.pages.grid import assumptions_section
 from mse.results.pages.run_words import Z_95, Run, finding
 from mse.results.result import Result
@@ -22,6 +23,7 @@ def page(result: Result) -> Page:
     sections = [
         run_tables.decision(run),
         *run_tables.differences(run),
+        *fleet_sections(result),
         *_yield_against_risk(run),
         *_fans(run, result),
         *dynamics_sections(result),

@@ -11,7 +11,7 @@ from mse.results.wording import MISSING, amount, capital, set_percent
 
 _TABLE_ROWS = 12
 _SHARES = {
-    *("catch_change", "spawners_over_unfished", "shortfall", "failed_fits"),
+    *("catch_change", "spawners_over_unfished", "shortfall", "failed_fits", "loss_share"),
     *("collapse", "risk1", "risk2", "risk3"),
 }
 
@@ -103,6 +103,13 @@ def _meanings(run: Run) -> dict[str, str]:
         "profit": f"Value less the cost of fishing, in {money} a year.",
         "spawners": "Spawners in a year, counted as the scenario says.",
         "spawner_biomass_t": "Their weight in tonnes.",
+        "income": f"The owners' profit and the crews' pay together, in {money} a year.",
+        "crew_income": f"The crews' share of value less running costs, in {money} a year.",
+        "days_fished": "Vessel-days at sea in a year.",
+        "vessels": "Vessels in the fleet in an average year.",
+        "loss_share": "The share of vessels that make a loss in a year.",
+        "income_gini": "How unequal vessels' incomes are: 0 when all earn alike, near 1 when one earns all.",
+        "lease_price": f"What it costs to lease a tonne of quota for a year, in {money}.",
         "low_yield_t": f"The yield {low}",
         "low_value": f"The value {low}",
         "low_profit": f"The profit {low}",

@@ -1,0 +1,55 @@
+"""What each segment's gear lands and kills under a policy."""
+
+import numpy as np
+
+from mse.core.arrays import Array
+from mse.engine.loop_layout import Gear, Rates
+from mse.engine.month import fishing_rates
+from mse.engine.world import World, flat
+from mse.model.ogives import share_selected
+from mse.spec.policy import Policy
+
+
+def gear_of(world: World, policy: Policy) -> Gear:
+    """Where the world has two lanes a segment, the second is for vessels that keep undersized animals."""
+    life, draws, errors = world.life, world.draws, world.scenario.implementation
+    weight_g, rates = flat(life.weight_g), fishing_rates.py_func  # type: ignore[attr-defined]
+    tables = []
+    for lane, name in enumerate(world.lanes):
+        min_weight_g = policy.min_weight_for(name)
+        legal, worth_keeping = (
+            weight_g >= min_weight_g,
+            weight_g >= errors.undersized_from_ratio * min_weight_g,
+        )
+        cheating = draws["implementation.undersized_share"] if lane < len(world.segments) else 1.0
+        selectivity, discard_mortality = _selection(world, name)
+        landed, discarded = rates(
+            1.0, selectivity, np.where(legal, 1.0, worth_keeping * cheating), discard_mortality
+        )
+        value_each = flat(life.value_each) * world.of_segment(name, "price_factor", 1.0)
+        tables.append((landed, landed + discarded, world.cells.weight_t * ~legal, value_each))
+    landed, killed, undersized_t, value_each = (np.array(part) for part in zip(*tables, strict=True))
+    return Gear(
+        landed=landed,
+        killed=killed,
+        undersized_t=undersized_t,
+        value_each=value_each,
+        lands=np.asarray(landed.any(axis=2)),
+        kills=np.asarray(killed.any(axis=(0, 2))),
+        keeps_undersized=bool((landed * undersized_t).any()),
+    )
+
+
+def _selection(world: World, name: str) -> tuple[Array, Array]:
+    fleet = world.scenario.fleet
+    if fleet is None or fleet.segments[name].gear is None:
+        return flat(world.life.selectivity), world.life.discard_mortality
+    half_g, steepness, dying = (
+        world.of_segment(name, f"gear.{key}") for key in ("half_selected_g", "steepness", "discard_mortality")
+    )
+    return share_selected(flat(world.life.weight_g), half_g, steepness), dying
+
+
+def no_rates_yet(gear: Gear) -> Rates:
+    segments, cells, count = gear.landed.shape
+    return Rates(np.empty((cells, 3, count)), np.zeros((segments, count)), np.zeros(cells, bool))
