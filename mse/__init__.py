@@ -18,13 +18,19 @@ if TYPE_CHECKING:
     from mse.jobs.grid import grid
     from mse.jobs.reference import reference
     from mse.jobs.run import run
+    from mse.jobs.sensitivity import sensitivity
     from mse.jobs.stored import export, repeat
     from mse.jobs.study import study
+    from mse.jobs.sweep import sweep
+    from mse.jobs.tune import tune
     from mse.results.folder import load_result, save_result
     from mse.results.result import Result
     from mse.spec.load import load_policies, load_scenario
 
 _HOME = {
+    "tune": "jobs.tune",
+    "sensitivity": "jobs.sensitivity",
+    "sweep": "jobs.sweep",
     "export": "jobs.stored",
     "repeat": "jobs.stored",
     "condition": "jobs.condition",
@@ -64,7 +70,10 @@ __all__ = [
     "repeat",
     "run",
     "save_result",
+    "sensitivity",
     "study",
+    "sweep",
+    "tune",
 ]
 
 

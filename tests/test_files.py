@@ -177,7 +177,21 @@ def test_results_of_format_1_open_whole(path):
     assert "<h1" in report_html(result)
 
 
-@pytest.mark.parametrize("name", ["grid", "run", "reference", "fit", "calibrate", "condition"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "grid",
+        "run",
+        "reference",
+        "fit",
+        "calibrate",
+        "condition",
+        "sweep",
+        "sensitivity",
+        "tune",
+        "run-vessels",
+    ],
+)
 def test_results_of_format_1_repeat(name):
     stored, again = mse.load_result(DATA / "format-1" / name), mse.repeat(DATA / "format-1" / name)
     pd.testing.assert_frame_equal(again.summary, stored.summary, rtol=1e-6, check_dtype=False)

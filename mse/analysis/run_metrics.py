@@ -15,7 +15,8 @@ CHANCES = ("collapse", "risk2", "risk3")
 """Each replicate is a yes or a no, so their interval is that of the chance itself."""
 
 _Z = 1.959963984540054
-_SHORT = 1e-6
+_SHORT = 0.02
+"""A quota counts as missed when what is left is more than this share of the landings."""
 
 
 def per_replicate(

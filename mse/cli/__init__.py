@@ -9,7 +9,7 @@ import sys
 
 import typer
 
-from mse.cli import app, calibrate, condition, files, fit, simulate, study
+from mse.cli import app, batch, calibrate, condition, files, fit, simulate, study
 from mse.core.errors import InputError
 from mse.core.words import nearest_letters, printable
 from mse.version import __version__
@@ -25,6 +25,9 @@ cli.command(context_settings=fit.PASS_ON)(fit.fit)
 cli.command()(condition.condition)
 cli.command()(study.study)
 cli.command()(calibrate.calibrate)
+cli.command()(batch.sweep)
+cli.command()(batch.sensitivity)
+cli.command()(batch.tune)
 cli.command()(files.check)
 cli.command("list")(files.list_shipped)
 cli.command()(files.new)

@@ -25,3 +25,4 @@ def require_within(where: str, what: str, size: int, limit: int, fix: str) -> No
 
 
 VESSEL_YEARS = 30_000_000
+SWEEP_CELLS = 1_000_000

@@ -105,6 +105,7 @@ def simulate(
     threads: int = 1,
     progress: Progress = no_progress,
     vessels: FleetMaker | None = None,
+    draws_of: Callable[[range], Draws] | None = None,
 ) -> tuple[Yearly, list[Yearly]]:
     """The unfished outcomes and each policy's. With no ``seed``, values are at their points and there is no noise."""
     outcomes: list[Yearly] = [{} for _ in range(len(policies) + 1)]
@@ -113,7 +114,9 @@ def simulate(
     def work(part: slice) -> None:
         rows = range(replicates)[part]
         draws = Draws.point(scenario, len(rows)) if seed is None else Draws.random(scenario, rows, seed)
-        world = World.of(draws, reference, years, rows, seed, lanes=2 if vessels else 1)
+        world = World.of(
+            draws_of(rows) if draws_of else draws, reference, years, rows, seed, lanes=2 if vessels else 1
+        )
         for whole, block in zip(outcomes, outcomes_in(world, policies, vessels or WholeFleet), strict=True):
             for name, values in block.items():
                 whole.setdefault(name, np.empty((replicates, values.shape[1])))[part] = values

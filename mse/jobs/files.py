@@ -6,18 +6,20 @@ from typing import Unpack
 import pandas as pd
 
 from mse.analysis.assumptions import assumptions
+from mse.core import defaults
 from mse.core.errors import InputError
 from mse.core.months import calendar_text
 from mse.core.paths import shipped
 from mse.spec.load import Settings, load_policies, load_scenario, policies_for
 from mse.spec.rules import PythonRule
 from mse.spec.study import load_study
+from mse.spec.sweep import load_sweep
 from mse.spec.toml_file import locate, read_toml
 from mse.tables.describe import describe
 from mse.tables.read import ReadOptions, read_table
 from mse.tables.source import TableLike
 
-_KINDS = {"scenarios": "scenario", "policies": "policy set", "data/studies": "study"}
+_KINDS = {"scenarios": "scenario", "policies": "policy set", "data/studies": "study", "data/sweeps": "sweep"}
 
 
 def check(
@@ -34,6 +36,8 @@ def check(
         return table
     path = locate(file, *_KINDS)
     keys = read_toml(path, str(file)).keys()
+    if "scenarios" in keys:
+        return _check_sweep(file)
     if "scenario" in keys:
         return _check_study(file)
     if keys & {"reference", "policy", "grid"}:
@@ -51,6 +55,20 @@ def check(
 def _is_table(path: Path) -> bool:
     """Notepad may have saved a scenario as NAME.toml.txt."""
     return bool(path.suffix) and ".toml" not in map(str.lower, path.suffixes)
+
+
+def _check_sweep(file: str | Path) -> pd.DataFrame:
+    # Imported here, since it brings in the engine.
+    from mse.jobs.sweeps.cells import cell_count, cells_of, check_cells
+
+    spec, source = load_sweep(file)
+    check_cells(cells_of(spec, defaults.SEED, {}), source)
+    table = pd.DataFrame(
+        [(key, str(list(values))) for key, values in (spec.vary | spec.sample).items()],
+        columns=["key", "values"],
+    )
+    table.attrs["verdict"] = f"{file} is a valid sweep. Cells: {cell_count(spec):,}."
+    return table
 
 
 def _check_study(file: str | Path) -> pd.DataFrame:

@@ -22,7 +22,8 @@ from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
 from mse.spec.draws import Draws
 from mse.spec.load import PoliciesLike, ScenarioLike, Settings, document_of, load_scenario, policies_for
-from mse.spec.policy import Policy
+from mse.spec.policy import Policy, PolicySet
+from mse.spec.scenario import Scenario
 
 _SHOWN_BY_SEGMENT = 3
 
@@ -111,6 +112,22 @@ def grid(
     if out is not None:
         save_result(result, out, force=force)
     return result
+
+
+def grid_summary(
+    scenario: Scenario,
+    policy_set: PolicySet,
+    *,
+    seed: int,
+    draws: int = defaults.DRAWS,
+    segments: bool = False,
+) -> pd.DataFrame:
+    """``grid``'s summary alone, on one thread."""
+    levers, reference = policy_set.levers(), policy_set.reference_policy()
+    stock = equilibrium(
+        Draws.random(with_fleet(scenario, policy_set, segments), range(draws), seed), reference
+    )
+    return summary_table(levers, stock.metrics, grid_statistics(stock, levers, reference, threads=1))
 
 
 def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,10 @@ from mse.analysis.assumptions import assumptions
 from mse.analysis.reference_points import map_at
 from mse.analysis.stability import cobweb_table, stability_table
 from mse.core import defaults
+from mse.core.arrays import Array
 from mse.core.errors import InputError, require_count
 from mse.core.threads import Progress, no_progress, thread_count
-from mse.engine.loop import FleetMaker, simulate
+from mse.engine.loop import FleetMaker, Yearly, simulate
 from mse.jobs.fleets import with_fleet
 from mse.jobs.run_notes import run_notes
 from mse.jobs.sizes import check_run
@@ -49,42 +51,28 @@ def run(
     ``segments`` asks for a fleet that is ``on_request``, and ``vessels`` makes each vessel an agent.
     With ``out``, the result is saved there too.
     """
-    require_count("seed", seed, least=0)
-    threads = thread_count(threads)
     whole = load_scenario(scenario, settings)
     policy_set = policies_for(
         whole, policies, "vessels" if vessels and whole.default_policies.vessels else "run"
     )
-    scenario = with_fleet(whole, policy_set, segments, vessels)
-    if replicates is None:
-        replicates = defaults.REPLICATES_WITH_VESSELS if vessels else defaults.REPLICATES
-    check_run(policy_set, replicates, years, scenario.fleet if vessels else None)
-    listed, reference = policy_set.policies(), policy_set.reference_policy()
-    check_runnable(scenario, policy_set, listed)
     if out is not None:
         check_destination(out, force)
-
-    replicates = 1 if deterministic else int(replicates)
-    vessel_tables: list[pd.DataFrame] = []
-    unfished, yearly = simulate(
-        scenario,
-        listed,
-        reference,
-        replicates=replicates,
-        years=years,
-        seed=None if deterministic else seed,
-        threads=threads,
-        progress=progress,
-        vessels=_vessel_fleet(seed, vessel_tables) if vessels else None,
+    scenario, outcomes, unfished_spawners, metrics, vessel_tables = _simulated(
+        whole,
+        policy_set,
+        1 if deterministic else replicates,
+        years,
+        seed,
+        deterministic,
+        segments,
+        vessels,
+        threads,
+        progress,
     )
-    outcomes = {policy.name: each for policy, each in zip(listed, yearly, strict=True)}
-    unfished_spawners, management = unfished["spawners"].mean(axis=1), scenario.management
-    metrics = {
-        name: run_metrics.per_replicate(each, unfished_spawners, management)
-        for name, each in outcomes.items()
-    }
+    listed, reference, management = policy_set.policies(), policy_set.reference_policy(), scenario.management
+    replicates = len(unfished_spawners)
 
-    objective = "profit" if "profit" in unfished else "value"
+    objective = "profit" if "profit" in metrics[reference.name] else "value"
     ranked = sorted(metrics, key=lambda name: -metrics[name][objective].mean())
     safe = [name for name in ranked if metrics[name]["risk3"].mean() <= management.max_risk]
     tables = {
@@ -126,6 +114,72 @@ def run(
     if out is not None:
         save_result(result, out, force=force)
     return result
+
+
+class _Simulated(NamedTuple):
+    scenario: Scenario
+    outcomes: dict[str, Yearly]
+    unfished_spawners: Array
+    metrics: dict[str, dict[str, Array]]
+    vessel_tables: list[pd.DataFrame]
+
+
+def _simulated(
+    whole: Scenario,
+    policy_set: PolicySet,
+    replicates: int | None,
+    years: int,
+    seed: int,
+    deterministic: bool,
+    segments: bool,
+    vessels: bool,
+    threads: int | None,
+    progress: Progress,
+) -> _Simulated:
+    require_count("seed", seed, least=0)
+    scenario = with_fleet(whole, policy_set, segments, vessels)
+    if replicates is None:
+        replicates = defaults.REPLICATES_WITH_VESSELS if vessels else defaults.REPLICATES
+    check_run(policy_set, replicates, years, scenario.fleet if vessels else None)
+    listed = policy_set.policies()
+    check_runnable(scenario, policy_set, listed)
+    vessel_tables: list[pd.DataFrame] = []
+    unfished, yearly = simulate(
+        scenario,
+        listed,
+        policy_set.reference_policy(),
+        replicates=replicates,
+        years=years,
+        seed=None if deterministic else seed,
+        threads=thread_count(threads),
+        progress=progress,
+        vessels=_vessel_fleet(seed, vessel_tables) if vessels else None,
+    )
+    outcomes = {policy.name: each for policy, each in zip(listed, yearly, strict=True)}
+    spawners = unfished["spawners"].mean(axis=1)
+    metrics = {
+        name: run_metrics.per_replicate(each, spawners, scenario.management)
+        for name, each in outcomes.items()
+    }
+    return _Simulated(scenario, outcomes, spawners, metrics, vessel_tables)
+
+
+def run_summary(
+    scenario: Scenario,
+    policy_set: PolicySet,
+    *,
+    seed: int,
+    replicates: int | None = None,
+    years: int = defaults.YEARS,
+    segments: bool = False,
+    vessels: bool = False,
+    threads: int | None = 1,
+) -> pd.DataFrame:
+    """``run``'s summary alone."""
+    found = _simulated(
+        scenario, policy_set, replicates, years, seed, False, segments, vessels, threads, no_progress
+    )
+    return run_metrics.summary_table(found.metrics)
 
 
 def _vessel_fleet(seed: int, tables: list[pd.DataFrame]) -> FleetMaker:

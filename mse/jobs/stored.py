@@ -12,7 +12,7 @@ from mse.results.result import Result
 from mse.results.sheets import workbook_bytes
 from mse.version import __version__
 
-_JOBS = ("calibrate", "condition", "fit", "grid", "reference", "run", "study")
+_JOBS = ("calibrate", "condition", "fit", "grid", "reference", "run", "sensitivity", "study", "sweep", "tune")
 
 
 def repeat(

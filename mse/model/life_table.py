@@ -118,7 +118,7 @@ def _mean_weight_g(draws: Draws, season: str, sex: str) -> Array:
         return draws.listed(f"{key}.weight_at_age_g", stock.lifespan_months)
     return exponential_weight_g(
         np.arange(stock.lifespan_months, dtype=float),
-        draws[f"{key}.growth_per_day"][:, None],
+        (draws[f"{key}.growth_per_day"] * draws["stock.growth_factor"])[:, None],
         draws["stock.start_weight_g"][:, None],
         draws["stock.start_age_months"][:, None],
     )

@@ -53,7 +53,7 @@ def save_result(result: Result, out: str | Path, *, force: bool = False) -> Path
     check_destination(out, force)
     try:
         with replacing(Path(out).resolve()) as draft:
-            _write(result, draft)
+            write_files(result, draft)
             check_destination(out, force)
     except OSError as error:
         reason = error.strerror or error
@@ -79,7 +79,7 @@ def load_result(folder: str | Path) -> Result:
     return result
 
 
-def _write(result: Result, folder: Path) -> None:
+def write_files(result: Result, folder: Path) -> None:
     for name, frame in {"summary": result.summary, **result.tables}.items():
         table = pa.Table.from_pandas(frame, preserve_index=False)
         pyarrow.parquet.write_table(table, folder / f"{name}.parquet")

@@ -39,6 +39,7 @@ class Stock(Spec):
     max_weight_g: Positive
     start_age_months: NonNegativeNumber | None = None
     start_weight_g: Positive | None = None
+    growth_factor: Positive = 1.0
     weight_cv: Share = 0.0
     growth_groups: Annotated[Count, Field(ge=3, le=51)] = 9
     seasons: dict[str, Season]
@@ -67,6 +68,10 @@ class Stock(Spec):
         return self
 
     def _check_table(self, weights_g: tuple[Value, ...], key: str) -> None:
+        if self.growth_factor != 1:
+            raise problem(
+                "applies to growth_per_day, not to a table of weights. Change the table.", "growth_factor"
+            )
         if len(weights_g) != self.lifespan_months:
             raise problem(
                 f"has {len(weights_g)} weights. Give {self.lifespan_months}: "

@@ -1,0 +1,1 @@
+"""The parts of ``mse sweep``: its cells, where they are kept, and who computes them."""
