@@ -1,8 +1,10 @@
+import shutil
 import tomllib
 from pathlib import Path
 
 import pytest
 
+from benchmarks.serving import chromium, serving
 from mse.cli import main
 
 DATA = Path(__file__).parent / "data"
@@ -34,3 +36,32 @@ def command(capsys, tmp_path, monkeypatch):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """`mse app` on a free port of this computer."""
+    with serving(tmp_path_factory.mktemp("app")) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def visit(server):
+    """Open a page of the app in Chromium, as a new visitor: `page = visit("fit")`. Only the app may be reached."""
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not installed")
+    outside = []
+    with chromium() as browser:
+
+        def open_page(path="", **context):
+            page = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | context).new_page()
+            page.set_default_timeout(120_000)
+            page.route(
+                lambda url: url.startswith("http") and not url.startswith(server),
+                lambda route: (outside.append(route.request.url), route.abort()),
+            )
+            page.goto(f"{server}/{path}")
+            return page
+
+        yield open_page
+    assert not outside

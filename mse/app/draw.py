@@ -1,12 +1,25 @@
 """Draw any job's page in Streamlit. Users' text is never read as Markdown."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
 
+import pandas as pd
 import streamlit as st
 
+from mse.app import work
 from mse.charts.spec import vega_lite
-from mse.results.page import Page, Section
+from mse.results.brief import brief_html, picture_png
+from mse.results.page import Page, Section, page_of
+from mse.results.result import Result
+from mse.results.sheets import csv_bytes
+
+OnPick = Callable[[dict[str, Any]], None]
+
+_NOTES_SHOWN = 2
 
 
 def plain(text: str) -> str:
@@ -14,28 +27,109 @@ def plain(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+class Drawn(NamedTuple):
+    """A result with a page that makes each chart only once, for keeping in a cache."""
+
+    result: Result
+    page: Page
+
+    @classmethod
+    def of(cls, result: Result) -> "Drawn":
+        page = page_of(result)
+        sections = [
+            replace(s, chart=cache(lambda make=s.chart: vega_lite(make))) if s.chart else s
+            for s in page.sections
+        ]
+        return cls(result, replace(page, sections=sections))
+
+
 def draw_notes(notes: Sequence[str]) -> None:
+    def bullets(some: Sequence[str]) -> str:
+        return "\n".join(f"- {plain(note)}" for note in some)
+
     if notes:
-        st.warning("**Before you rely on this**\n\n" + "\n".join(f"- {plain(note)}" for note in notes))
+        st.warning("**Before you rely on this**\n\n" + bullets(notes[:_NOTES_SHOWN]))
+    if len(notes) > _NOTES_SHOWN:
+        with st.expander(f"More cautions ({len(notes) - _NOTES_SHOWN})"):
+            st.markdown(bullets(notes[_NOTES_SHOWN:]))
 
 
-def draw_page(page: Page, notes: Sequence[str]) -> None:
-    st.header(plain(page.title), anchor=False)
+def draw_page(page: Page, notes: Sequence[str], on_pick: OnPick | None = None) -> None:
+    st.subheader(plain(page.title), anchor=False)
     st.info(plain(page.finding))
     draw_notes(notes)
     for section in page.sections:
-        if section.folded:
-            with st.expander(plain(section.title)):
-                _draw_section(section)
-        else:
-            st.subheader(plain(section.title), anchor=False)
-            _draw_section(section)
+        draw_section(section, on_pick)
 
 
-def _draw_section(section: Section) -> None:
-    if section.text:
-        st.markdown(plain(section.text))
-    if section.chart:
-        st.vega_lite_chart(spec=vega_lite(section.chart), width="stretch")
-    if section.table is not None:
-        st.dataframe(section.table, hide_index=True, height="auto" if section.folded else "content")
+def draw_section(section: Section, on_pick: OnPick | None = None) -> None:
+    """``on_pick`` gets the fields of a mark that was clicked, on charts that can be."""
+    with st.expander(plain(section.title)) if section.folded else st.container():
+        if section.title and not section.folded:
+            st.markdown(f"#### {plain(section.title)}")
+        if section.text:
+            st.markdown(plain(section.text))
+        if section.chart:
+            _draw_chart(deepcopy(vega_lite(section.chart)), section.title, on_pick)
+        if section.table is not None:
+            st.dataframe(
+                section.table, hide_index=True, height="auto" if len(section.table) > 15 else "content"
+            )
+
+
+def _draw_chart(spec: dict[str, Any], title: str, on_pick: OnPick | None) -> None:
+    if on_pick is None or "params" not in spec:
+        st.vega_lite_chart(spec=spec, width="stretch")
+        return
+
+    def picked() -> None:
+        for fields in st.session_state[f"chart {title}"]["selection"].get("pick") or ():
+            on_pick(fields)
+
+    st.caption("Click a policy on this chart to try it at the top of the page.")
+    st.vega_lite_chart(spec=spec, width="stretch", on_select=picked, key=f"chart {title}")
+
+
+def draw_result(
+    result: Result | Drawn,
+    command: str,
+    files: Mapping[str, str] | None = None,
+    on_pick: OnPick | None = None,
+) -> None:
+    """``files`` are the texts, by name, that ``command`` needs beside it."""
+    result, page = result if isinstance(result, Drawn) else Drawn.of(result)
+    draw_page(page, result.notes, on_pick)
+    downloads(page, result.summary, command, result.notes, files, key=page.title)
+
+
+def downloads(
+    page: Page,
+    table: pd.DataFrame,
+    command: str,
+    notes: Sequence[str] = (),
+    files: Mapping[str, str] | None = None,
+    key: str = "",
+) -> None:
+    """Each is made only when it is asked for."""
+    chart = next((section.chart for section in page.sections if section.chart), None)
+
+    def button(label: str, name: str, make: Callable[[], bytes | str]) -> None:
+        def in_turn() -> bytes | str:
+            with work.turn():
+                return make()
+
+        st.download_button(
+            label, in_turn, name, key=f"{key} {name}", on_click="ignore", icon=":material/download:"
+        )
+
+    with st.container(horizontal=True):
+        button("One-page brief", "brief.html", lambda: brief_html(page, notes, command))
+        button("Table", "table.csv", lambda: b"\xef\xbb\xbf" + csv_bytes(table))
+        if chart:
+            button("Picture", "picture.png", lambda: picture_png(chart))
+    with st.expander("Repeat this from the command line"):
+        st.code(command, language=None, wrap_lines=True)
+        for name, text in (files or {}).items():
+            st.download_button(
+                f"{plain(name)}, which it needs", text, name, key=f"{key} {name}", on_click="ignore"
+            )

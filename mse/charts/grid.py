@@ -31,6 +31,31 @@ def _measure(rows: pd.DataFrame, unit: str) -> _Measure:
     return _Measure(values.round(5), f"{name}, change from reference (%)", style.CHANGE)
 
 
+def _pick() -> alt.Parameter:
+    """Lets the app know which policy was clicked."""
+    return alt.selection_point(name="pick", fields=["policy"], toggle=False)
+
+
+def changes(summary: pd.DataFrame, objective: str) -> Chart:
+    """A few policies' changes from the reference, with their 95% ranges."""
+    names = {objective: objective.capitalize(), "yield_t": "Yield", "spawners": "Spawners"}
+    rows = summary[summary["metric"].isin(names)]
+    data = (rows[["relative", "relative_lower", "relative_upper"]] - 1).assign(
+        policy=rows["policy"], what=rows["metric"].map(names)
+    )
+    base = alt.Chart(data).encode(
+        y=alt.Y("what:N", title=None, sort=list(names.values())),
+        yOffset=alt.YOffset("policy:N", sort=None),
+        color=series("policy", list(rows["policy"].unique()), [*style.SERIES[1:], style.ORANGE]),
+    )
+    x = alt.X("relative:Q", axis=alt.Axis(title="Change from today's policy (%)", format=style.CHANGE))
+    ranges = base.mark_rule(strokeWidth=2).encode(x=alt.X("relative_lower:Q"), x2=alt.X2("relative_upper:Q"))
+    return finish(
+        alt.LayerChart(layer=[base.mark_bar(opacity=0.6).encode(x=x), ranges]),
+        70 + 45 * rows["policy"].nunique(),
+    )
+
+
 def _closures(rows: pd.DataFrame) -> list[str]:
     return [calendar_label(calendar_from_text(text)) for text in rows["closed_months"]]
 
@@ -38,7 +63,9 @@ def _closures(rows: pd.DataFrame) -> list[str]:
 def closure_by_size(best_f: pd.DataFrame, currency: str) -> Chart:
     """A heat map of one metric's rows, with the closures in the order given."""
     values, title, number = _measure(best_f, currency)
-    data = values[["mid"]].assign(closed=_closures(best_f), size=best_f["min_weight_g"], F=best_f["f_month"])
+    data = values[["mid"]].assign(
+        closed=_closures(best_f), size=best_f["min_weight_g"], F=best_f["f_month"], policy=best_f["policy"]
+    )
     reach = float(data["mid"].abs().max()) or 1.0
     base = alt.Chart(data).encode(
         x=alt.X(
@@ -58,7 +85,10 @@ def closure_by_size(best_f: pd.DataFrame, currency: str) -> Chart:
         legend=alt.Legend(title=title, format=number, titleLimit=260, gradientLength=200),
     )
     labels = base.mark_text(color=style.INK, fontSize=alt.ExprRef("width < 360 ? 9 : 12"))
-    layers = base.mark_rect().encode(color=colour), labels.encode(text=alt.Text("mid:Q", format=number))
+    layers = (
+        base.mark_rect().encode(color=colour).add_params(_pick()),
+        labels.encode(text=alt.Text("mid:Q", format=number)),
+    )
     return finish(alt.LayerChart(layer=list(layers)), 22 * data["closed"].nunique())
 
 
@@ -105,7 +135,7 @@ def trade_off(summary: pd.DataFrame, roles: Mapping[str, str], objective: str, c
         ],
     )
     layers = [
-        base.mark_circle(size=24, opacity=0.45).transform_filter("datum.role == 'Other'"),
+        base.mark_circle(size=40, opacity=0.45).transform_filter("datum.role == 'Other'").add_params(_pick()),
         base.mark_line(point=True)
         .transform_filter("datum.role == 'Best trade-offs' || datum.role == 'Best'")
         .transform_calculate(role="'Best trade-offs'"),

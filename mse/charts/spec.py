@@ -1,10 +1,10 @@
 """From a chart to the Vega-Lite data that a browser draws."""
 
 from collections.abc import Callable
-from threading import Lock
+from threading import RLock
 from typing import Any
 
-_ALTAIR_SETTINGS = Lock()
+_ALTAIR_SETTINGS = RLock()
 
 
 def vega_lite(make_chart: Callable[[], Any]) -> dict[str, Any]:
@@ -12,4 +12,5 @@ def vega_lite(make_chart: Callable[[], Any]) -> dict[str, Any]:
     from altair.utils.schemapi import debug_mode
 
     with _ALTAIR_SETTINGS, debug_mode(False):
-        return make_chart().to_dict(validate=False)
+        chart = make_chart()
+        return chart if isinstance(chart, dict) else chart.to_dict(validate=False)

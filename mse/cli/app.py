@@ -12,6 +12,8 @@ SETTINGS = {
     "server.showEmailPrompt": "false",
     "server.fileWatcherType": "none",
     "browser.gatherUsageStats": "false",
+    "server.maxUploadSize": "20",
+    "client.showErrorDetails": "none",
     "client.toolbarMode": "viewer",
     "theme.light.primaryColor": "#0072B2",
     "theme.dark.primaryColor": "#56B4E9",
@@ -23,6 +25,7 @@ def app(
         str, Option(help="The address to listen on. By default, this computer only.")
     ] = "localhost",
     port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    browser: Annotated[bool, Option(help="Open a browser window.")] = True,
 ) -> None:
     """Explore policies in a web browser."""
     _check_address(host, port)
@@ -31,6 +34,7 @@ def app(
     script = Path(__file__).parents[1] / "app" / "start" / "script.py"
     # Without browser.serverAddress, Streamlit may ask the internet for this computer's address.
     settings = SETTINGS | {"server.address": host, "browser.serverAddress": host, "server.port": str(port)}
+    settings |= {} if browser else {"server.headless": "true"}
     cli.main(["run", str(script), *(f"--{key}={value}" for key, value in settings.items())])
 
 

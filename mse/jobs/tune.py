@@ -15,6 +15,7 @@ from mse.core import defaults
 from mse.core.arrays import Array
 from mse.core.errors import InputError, require_count, suggest
 from mse.core.threads import Progress, no_progress
+from mse.jobs.fleets import with_fleet
 from mse.jobs.notes import scenario_notes
 from mse.jobs.run import run_summary
 from mse.results.folder import check_destination, save_result
@@ -136,7 +137,10 @@ def tune(
         "vary": ranges,
     }
     inputs |= {"objective": objective, "limit": limit, "replicates": int(replicates), "years": int(years)}  # type: ignore[dict-item]
-    notes = [*_notes(chosen, ranges, fresh.loc[limited], bound, facts), *scenario_notes(scenario)]
+    notes = [
+        *_notes(chosen, ranges, fresh.loc[limited], bound, facts),
+        *scenario_notes(with_fleet(scenario, policy_set, False, False)),
+    ]
     result = assemble(summary, {"tried": tried}, notes, new_record("tune", int(seed), inputs, facts))
     if facts["found"]:
         result.files = {"tuned.toml": tomlkit.dumps(policy_set_of([tuned]))}

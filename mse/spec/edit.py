@@ -85,3 +85,13 @@ def _inline(value: Any, file_beside: str | None = None) -> Any:
         # tomlkit parses a long list in linear time, but builds one in quadratic time.
         return tomlkit.value(json.dumps(value))
     return [_inline(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def toml_of(scenario: Scenario) -> str:
+    """A scenario as a file of its own, with any posterior draws inside it."""
+    document = tomlkit.document()
+    for key, value in document_of(scenario).items():
+        document[key] = (
+            {name: _inline(item) for name, item in value.items()} if isinstance(value, dict) else value
+        )
+    return tomlkit.dumps(document)

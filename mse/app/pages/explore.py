@@ -1,56 +1,165 @@
-"""Explore policies: set a closure, a size and F, and compare them with the reference."""
+"""Explore policies: set a closure, a size and F, and compare them with today's."""
+
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from mse.app import grids
-from mse.app.draw import draw_page, plain
-from mse.core.months import SHORT_NAMES
-from mse.results.page import page_of
-from mse.results.pages.grid_words import effect, policy_rows, rules, varies
+from mse.app import choice, state
+from mse.app.commands import policy_set, repeating
+from mse.app.draw import Drawn, downloads, draw_result, draw_section, plain
+from mse.core.months import SHORT_NAMES, calendar_from_text, closed_in
+from mse.jobs.grid import grid, grid_summary
+from mse.results.pages.grid_words import closure, effect, policy_rows, varies
 from mse.results.wording import capital, chance, change, change_range, metric_name
+from mse.spec.load import document_of, load_policies
+from mse.spec.scenario import Scenario
+
+_SEARCH_DRAWS = 300
+
+st.title("Explore policies", anchor=False)
+chosen = state.choose_scenario()
+reference, currency = chosen.reference, chosen.scenario.market.currency
+standard = document_of(chosen.policies("grid"))
+
+
+def _standard(scenario: Scenario, policies: dict[str, Any], rivals: list[str]) -> Drawn:
+    return Drawn.of(grid(scenario, policies, also=[state.shipped_scenarios()[name] for name in rivals]))
+
+
+with st.spinner("Trying each policy…"):
+    drawn = chosen.work(_standard, standard, chosen.rivals)
+most_g, most_f = (
+    float(drawn.result["min_weight_g"].max()) or 1000.0,
+    max(float(drawn.result["f_month"].max()), 3 * reference.fixed_f),
+)
+most_f = round(most_f, 2) or 1.0
+
+
+def _valid_months(months: Any) -> bool:
+    return all(type(month) is int and 1 <= month <= 12 for month in months) and len(set(months)) == len(
+        months
+    )
+
+
+def _valid_pins(pins: Any) -> bool:
+    distinct = len({repr(pin) for pin in pins}) == len(pins) <= choice.MOST_PINNED
+    return distinct and all(
+        0 <= size_g <= most_g and _valid_months(closed) and 0 <= f <= most_f for size_g, closed, f in pins
+    )
+
+
+CLOSED = state.kept(chosen.key("closed"), list(reference.closed_months), _valid_months)
+SIZE = state.kept(chosen.key("size"), reference.min_weight_g, lambda size_g: 0 <= size_g <= most_g)
+F = state.kept(chosen.key("f"), reference.fixed_f, lambda f_month: 0 <= f_month <= most_f)
+PINS = state.kept(chosen.key("pins"), [], _valid_pins)
+
+
+def _try(row: pd.Series) -> None:
+    closed = list(closed_in(calendar_from_text(row.closed_months)))
+    st.session_state.update({CLOSED: closed, SIZE: float(row.min_weight_g), F: float(row.f_month)})
+
+
+def _picked(fields: dict[str, Any]) -> None:
+    for _, row in drawn.result[drawn.result["policy"] == fields.get("policy")].head(1).iterrows():
+        _try(row)
+
+
+def _pin() -> None:
+    now = [st.session_state[SIZE], sorted(st.session_state[CLOSED]), st.session_state[F]]
+    st.session_state[PINS] = [*(pin for pin in st.session_state[PINS] if pin != now), now][
+        -choice.MOST_PINNED :
+    ]
 
 
 def _show_metric(metric: str, row: pd.Series) -> None:
     st.metric(capital(metric_name(metric)), change(row.relative))
     if varies(row) and not row.relative_lower == row.relative_upper == 1:
-        spread = change_range(row.relative_lower, row.relative_upper)
-        st.caption(f"95% range {spread}  \nChance of a gain: {chance(row.p_better)}")
+        st.caption(
+            f"95% range {change_range(row.relative_lower, row.relative_upper)}  \nChance of a gain: {chance(row.p_better)}"
+        )
+
+
+def _calendars(scenario: Scenario, policies: dict[str, Any]) -> pd.DataFrame:
+    return grid_summary(scenario, load_policies(policies), seed=2, draws=_SEARCH_DRAWS)
+
+
+def _find_calendar(size_g: float, f_month: float) -> None:
+    months = st.slider(
+        "Closed months, fewest and most",
+        0,
+        6,
+        key=state.kept(
+            "months",
+            [0, 3],
+            lambda m: 0 <= m[0] <= m[1] <= 6 and len(m) == 2 and all(type(x) is int for x in m),
+        ),
+    )
+    left, right = st.columns(2)
+    closures = left.slider(
+        "Separate closures, at most", 1, 3, key=state.kept("closures", 1, lambda count: 1 <= count <= 3)
+    )
+    least = right.slider(
+        "Spawners, at least (% of today's)",
+        50,
+        200,
+        step=5,
+        key=state.kept("spawners", 100, lambda n: 50 <= n <= 200),
+    )
+    if not st.button("Search", help="Tries every calendar within these limits, at your size and F."):
+        return
+    limits = {"min_closed_months": months[0], "max_closed_months": months[1], "max_closures": closures}
+    everything = {"min_weight_g": [size_g], "closed_months": "all", "f_month": [f_month]} | limits
+    with st.spinner("Trying each calendar…"):
+        summary = chosen.work(_calendars, policy_set(reference, [], grid=[everything]))
+    allowed = load_policies(policy_set(reference, [], grid=[everything])).grid[0].calendars()
+    fits = summary[(summary["min_weight_g"] == size_g) & (summary["f_month"] == f_month)]
+    fits = fits[fits["closed_months"].map(calendar_from_text).isin(allowed)]
+    enough = fits["policy"][(fits["metric"] == "spawners") & (fits["relative"] >= least / 100 - 1e-9)]
+    objective = choice.objective_of(summary)
+    ranked = fits[fits["policy"].isin(enough) & (fits["metric"] == objective)]
+    if ranked.empty:
+        st.warning(
+            "No calendar within these limits leaves so many spawners. Allow more closed months, or raise the size."
+        )
+        return
+    best = ranked.loc[ranked["mean"].idxmax()]
+    does = effect(
+        policy_rows(summary, best.policy), policy_rows(summary, reference.name), objective, currency
+    )
+    st.success(plain(f"Best closure: {closure(best.closed_months)}. On {_SEARCH_DRAWS} draws it {does}."))
+    st.button("Try it on fresh draws", on_click=_try, args=[best])
 
 
 @st.fragment
-def _your_policy(name: str, tried: pd.DataFrame) -> None:
+def _your_policy() -> None:
     """A fragment, so that moving a control does not redraw the charts below."""
-    reference = grids.reference_policy(name)
     closed = st.pills(
         "Click the months to close",
         range(1, 13),
         selection_mode="multi",
-        default=list(reference.closed_months),
-        format_func=lambda month: SHORT_NAMES[month - 1],
+        format_func=lambda m: SHORT_NAMES[m - 1],
+        key=CLOSED,
     )
     left, right = st.columns(2)
-    largest_g = float(tried["min_weight_g"].max()) or 1000.0
-    step_g = 50.0 if largest_g >= 1000 else 5.0
-    size_g = left.slider("Minimum size (g, live)", 0.0, largest_g, reference.min_weight_g, step_g, "%.0f")
+    size_g = left.slider(
+        "Minimum size (g, live)", 0.0, most_g, step=50.0 if most_g >= 1000 else 5.0, format="%.0f", key=SIZE
+    )
     f_month = right.slider(
         "How hard the fleet fishes (F per open month)",
         0.0,
-        max(1.0, float(tried["f_month"].max())),
-        reference.f_month,
-        0.01,
+        most_f,
+        step=0.01 if most_f > 0.3 else 0.005,
+        format="%.3g",
+        key=F,
         help="Fishing mortality. With no other deaths, F 0.3 would take about a quarter of the legal animals a month.",
     )
-
-    result = grids.choice_grid(name, size_g, tuple(sorted(closed)), f_month)
-    yours, base = (policy_rows(result.summary, policy) for policy in ("yours", reference.name))
-    objective, currency = result.facts["objective"], grids.scenarios()[name].market.currency
-    against = f"“{reference.name}” ({rules(base.iloc[0])})"
-    if rules(yours.iloc[0]) == rules(base.iloc[0]):
-        st.info(plain(f"This is the reference policy, {against}. Change a month, the size or F."))
-    else:
-        st.info(plain(f"Compared with {against}, your policy {effect(yours, base, objective, currency)}."))
-    metrics = [objective, "yield_t", "spawners"]
+    pinned = [choice.levers(*pin) for pin in st.session_state[PINS]]
+    policies = policy_set(reference, [choice.levers(size_g, closed, f_month, choice.YOURS), *pinned])
+    found = chosen.work(choice.summaries, policies, chosen.rivals)
+    page, summary = choice.choice_page(found, reference.name, currency), next(iter(found.values()))
+    st.info(plain(page.finding))
+    metrics, yours = [choice.objective_of(summary), "yield_t", "spawners"], policy_rows(summary, choice.YOURS)
     for column, metric in zip(st.columns(len(metrics), border=True), metrics, strict=True):
         with column:
             _show_metric(metric, yours.loc[metric])
@@ -58,13 +167,21 @@ def _your_policy(name: str, tried: pd.DataFrame) -> None:
         "Changes in an average year, once the stock has settled. Yield is the weight landed; spawners are the "
         "animals that live to breed. The 95% range shows how much the uncertain inputs could move the result."
     )
+    with st.container(horizontal=True):
+        st.button("Pin to compare", on_click=_pin, icon=":material/push_pin:")
+        if pinned:
+            st.button("Clear the pins", on_click=lambda: st.session_state.update({PINS: []}))
+    for section in page.sections[0 if pinned else 1 :]:
+        draw_section(section)
+    with st.expander("Find the best calendar"):
+        _find_calendar(size_g, f_month)
+    command, files = repeating("grid", chosen, policies, *also)
+    downloads(page, summary, command, notes, files, key="yours")
+    state.write_address()
 
 
-st.title("Explore policies", anchor=False)
-scenario = st.selectbox("Scenario", grids.scenarios(), format_func=lambda name: grids.scenarios()[name].name)
-if description := grids.scenarios()[scenario].description:
-    st.caption(plain(description))
-standard = grids.default_grid(scenario)
-_your_policy(scenario, standard.summary)
+also = [f"--also {name}" for name in chosen.rivals]
+notes = [note for note in drawn.result.notes if not note.startswith("The best F")]
+_your_policy()
 st.divider()
-draw_page(page_of(standard), standard.notes)
+draw_result(drawn, *repeating("grid", chosen, standard, *also), on_pick=_picked)

@@ -26,6 +26,25 @@ def fleet_sections(result: Result) -> Iterator[Section]:
         yield from _transition(result, currency)
 
 
+def fleet_finding(result: Result) -> str:
+    """For the policy that adds most to the whole fleet's income."""
+    payback, currency = result.tables["payback"], result.record["inputs"]["scenario"]["market"]["currency"]
+    whole = payback[payback["segment"] == ALL].sort_values("npv").iloc[-1]
+    segments = payback[(payback["policy"] == whole.policy) & (payback["segment"] != ALL)]
+    text = (
+        f"Against “{result.facts['reference']}”, “{whole.policy}” {'adds' if whole.npv >= 0 else 'costs'} "
+        f"{amount(abs(whole.npv))} {currency} of income over {result.record['inputs']['years']} years, in today's money"
+    )
+    text += (
+        f", and pays back its early dip after {whole.payback_months:.0f} months."
+        if whole.payback_months > 0
+        else "."
+    )
+    if len(losers := segments["segment"][segments["npv"] < 0]):
+        return f"{text} Those who lose: {listed(losers)}."
+    return text + " No segment loses." * bool(len(segments))
+
+
 def _leading(result: Result, table: pd.DataFrame) -> pd.DataFrame:
     others = [name for name in table["policy"].unique() if name != result.facts["reference"]]
     return table[
