@@ -55,7 +55,7 @@ def visit(server):
 
         def open_page(path="", **context):
             page = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | context).new_page()
-            page.set_default_timeout(120_000)
+            page.set_default_timeout(90_000)
             page.route(
                 lambda url: url.startswith("http") and not url.startswith(server),
                 lambda route: (outside.append(route.request.url), route.abort()),

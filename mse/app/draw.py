@@ -19,7 +19,7 @@ from mse.results.sheets import csv_bytes
 
 OnPick = Callable[[dict[str, Any]], None]
 
-_NOTES_SHOWN = 2
+_NOTES_SHOWN = 4
 
 
 def plain(text: str) -> str:
@@ -98,8 +98,11 @@ def draw_result(
 ) -> None:
     """``files`` are the texts, by name, that ``command`` needs beside it."""
     result, page = result if isinstance(result, Drawn) else Drawn.of(result)
-    draw_page(page, result.notes, on_pick)
-    downloads(page, result.summary, command, result.notes, files, key=page.title)
+    # Only the first notes are shown unfolded, and a scenario's leading caveats must be among them.
+    leading = result.record["inputs"].get("scenario", {}).get("caveats", [])[:2]
+    notes = sorted(result.notes, key=lambda note: note not in leading)
+    draw_page(page, notes, on_pick)
+    downloads(page, result.summary, command, notes, files, key=page.title)
 
 
 def downloads(

@@ -78,7 +78,7 @@ def write_address() -> None:
     changed = {
         key: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
         for key, value in choices.items()
-        if value != st.session_state["kept"][key] and not key.startswith(f"{OWN}.")
+        if json.dumps(value) != json.dumps(st.session_state["kept"][key]) and not key.startswith(f"{OWN}.")
     }
     if changed != st.query_params.to_dict():
         st.query_params.from_dict(changed)

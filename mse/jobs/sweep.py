@@ -4,6 +4,8 @@ import json
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,7 @@ SweepLike = str | Path | Mapping[str, Any]
 Cells = Callable[[], Iterator[Cell]]
 
 _TOGETHER = 500
+_CHECKED_AT_ONCE = 100
 
 
 def sweep(
@@ -44,7 +47,7 @@ def sweep(
 
     A cell that fails does not stop the others: see ``result.facts["failed"]`` and ``result.tables["cells"]``.
     """
-    spec, cells = _checked(file, seed, settings)
+    spec, cells = _checked(file, seed, settings, thread_count(threads))
     processes, errors, seconds = thread_count(threads), {}, 0.0
     with ExitStack() as stack:
         client = stack.enter_context(workers.connected(scheduler))
@@ -54,7 +57,7 @@ def sweep(
         outcomes = (
             workers.on_cluster(waiting, client)
             if client
-            else workers.on_this_machine(waiting, min(processes, count))
+            else workers.on_this_machine(compute, waiting, min(processes, count))
         )
         for done, outcome in enumerate(outcomes, 1):
             if outcome.error:
@@ -87,7 +90,7 @@ def plan_sweep(
     out: str | Path | None = None,
 ) -> dict[str, float]:
     """Check every cell, and time one of each scenario. Nothing is written."""
-    spec, cells = _checked(file, seed, settings)
+    spec, cells = _checked(file, seed, settings, thread_count(threads))
     if out is not None:
         check_folder(Path(out))
     store, left, seconds = Store(Path(out)) if out else None, 0, 0.0
@@ -109,14 +112,18 @@ def plan_sweep(
     }
 
 
-def _checked(file: SweepLike, seed: int, settings: Settings | None) -> tuple[Sweep, Cells]:
+def _checked(file: SweepLike, seed: int, settings: Settings | None, processes: int) -> tuple[Sweep, Cells]:
     require_count("seed", seed, least=0)
     spec, source = load_sweep(file)
 
     def cells() -> Iterator[Cell]:
         return cells_of(spec, int(seed), dict(settings or {}))
 
-    check_cells(cells(), source)
+    # A large sweep is checked by the workers, which also starts them.
+    remaining = cells()
+    batches = iter(lambda: list(islice(remaining, _CHECKED_AT_ONCE)), [])
+    processes = processes if cell_count(spec) > 4 * _CHECKED_AT_ONCE else 1
+    list(workers.on_this_machine(partial(check_cells, source=source), batches, processes))
     return spec, cells
 
 

@@ -85,7 +85,7 @@ def _calendars(scenario: Scenario, policies: dict[str, Any]) -> pd.DataFrame:
 
 
 def _find_calendar(size_g: float, f_month: float) -> None:
-    months = st.slider(
+    months: Any = st.slider(
         "Closed months, fewest and most",
         0,
         6,

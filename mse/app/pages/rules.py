@@ -1,5 +1,6 @@
 """Test harvest rules: choose and adjust them, and follow them through many futures."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -32,7 +33,7 @@ _DIALS = {
     "target_share": ("Share to leave", 0.9),
     "below_share": ("Poor survey: share of the usual", 1.5),
 }
-_RIVALS = {
+_RIVALS: dict[str, Any] = {
     "MSY quota": {"kind": "msy_catch"},
     "latent less 2 SE": {"kind": "latent_productivity", "standard_errors": 2},
 }
@@ -54,8 +55,12 @@ def _offered(chosen: state.Chosen) -> dict[str, Policy]:
                 min_weight_g=reference.min_weight_g,
                 closed_months=reference.closed_months,
                 rule=rule,
-            )  # type: ignore[arg-type]
+            )
     return offered
+
+
+def _between(low: float, high: float) -> Callable[[float], bool]:
+    return lambda value: low <= value <= high
 
 
 def _adjusted(chosen: state.Chosen, policy: Policy) -> dict[str, Any]:
@@ -70,9 +75,7 @@ def _adjusted(chosen: state.Chosen, policy: Policy) -> dict[str, Any]:
     for column, (key, (label, most)) in zip(st.columns(2), dials.items(), strict=False):
         table = document if key in document else document["rule"]
         now = float(document[key] if key in document else getattr(policy.rule, key))
-        widget = state.kept(
-            chosen.key(f"{policy.name}.{key}"), now, lambda value, most=most: 0 <= value <= most
-        )  # type: ignore[misc]
+        widget = state.kept(chosen.key(f"{policy.name}.{key}"), now, _between(0, most))
         table[key] = column.slider(label, 0.0, most, step=float(f"{most / 60:.1g}"), format="%g", key=widget)
     return document
 
@@ -82,11 +85,14 @@ def _run(scenario: Scenario, policies: dict[str, Any], replicates: int, years: i
 
 
 def _msy_beside_latent(drawn: Drawn, policies: list[Policy]) -> None:
-    names = [p.name for p in policies if p.rule and p.rule.kind.startswith(("msy", "latent"))]
-    if len({name.rule.kind[:3] for name in policies if name.rule and name.name in names}) < 2:
+    kinds = {
+        p.name: p.rule.kind[:3] for p in policies if p.rule and p.rule.kind.startswith(("msy", "latent"))
+    }
+    names = list(kinds)
+    if len(set(kinds.values())) < 2:
         return
     means = drawn.result.pivot(index="policy", columns="metric", values="mean").loc[names]
-    columns = {"Yield, t": ("yield_t", amount), "In a low year, t": ("low_yield_t", amount)}
+    columns: dict[str, Any] = {"Yield, t": ("yield_t", amount), "In a low year, t": ("low_yield_t", amount)}
     columns |= {"Risk in the worst year": ("risk3", percent), "Failed fits": ("failed_fits", percent)}
     table = pd.DataFrame({title: means[key].map(show) for title, (key, show) in columns.items()}).reset_index(
         names="Rule"
@@ -125,7 +131,7 @@ with st.expander("Expert settings"):
     replicates = st.select_slider(
         "Futures", [100, 200, 500], key=state.kept("futures", 200, [100, 200, 500].__contains__)
     )
-    years = st.slider("Years", 5, 50, key=state.kept("years", 30, lambda count: 5 <= count <= 50))
+    years = st.slider("Years", 5, 50, key=state.kept("years", 30, _between(5, 50)))
 policies = policy_set(reference, adjusted)
 with st.spinner("Following each rule through the futures…"):
     drawn = chosen.work(_run, policies, replicates, years)

@@ -5,7 +5,7 @@ import io
 import json
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -82,7 +82,7 @@ def _digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:32]
 
 
-def check_cells(cells: Iterator[Cell], source: str) -> None:
+def check_cells(cells: Iterable[Cell], source: str) -> None:
     entry, policies = None, None
     for cell in cells:
         try:

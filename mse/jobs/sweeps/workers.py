@@ -1,27 +1,32 @@
 """Who computes the cells: this process, one process a core, or a Dask cluster. Few are in flight at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from mse.core.errors import InputError
 from mse.jobs.sweeps.cells import Cell, Outcome, compute
 
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
 _CONNECT_SECONDS = 5
 
 
-def on_this_machine(cells: Iterator[Cell], processes: int) -> Iterator[Outcome]:
+def on_this_machine(
+    work: Callable[[Item], Output], items: Iterator[Item], processes: int
+) -> Iterator[Output]:
     if processes <= 1:
-        yield from map(compute, cells)
+        yield from map(work, items)
         return
     from joblib import Parallel, delayed, parallel_config
 
     try:
         with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=10):
             pool = Parallel(processes, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs")
-            yield from pool(delayed(compute)(cell) for cell in cells)
+            yield from pool(delayed(work)(item) for item in items)
     except BrokenExecutor:
         raise InputError(
             "A worker was killed, perhaps for want of memory. Run it again with fewer --threads."
