@@ -24,7 +24,8 @@ _TOTAL = (
     r"(?i)^(sub|sous[- ]|grand )?(total(s|es)?|totaux|somme|sum|suma|moyenne|mean|average|media|promedio)\b"
 )
 _NOTE = re.compile(r"(?i)[#*(]|(sources?|notes?|notas?|fuentes?|remarques?|n\.?b)\b|.*[a-z]\s*:|(\D+\s){2}")
-_BLOCK = 50_000
+_BLOCK = 250
+"""Rows held as lists at once: so few that they never set off the garbage collector."""
 
 
 @dataclass
