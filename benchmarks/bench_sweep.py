@@ -31,7 +31,8 @@ def rows() -> Iterator[Row]:
                 json.loads((out / "run.json").read_text(encoding="utf-8"))["facts"]["cell_seconds"],
             )
 
-        (one, _, own), (two, _, _) = swept(1000, 1600, 1), swept(1000, 1600, 2)
+        draws = round(2000 * 0.1 / (swept(40, 2000, 1)[2] - 0.5) * 40)  # less the kernels' loading
+        (one, _, own), (two, _, _) = swept(1000, draws, 1), swept(1000, draws, 2)
         yield Row(
             f"1,000 cells of {own / 1000:.2f} s, one core",
             f"{one:.0f} s, {one / own:.2f}× their own time",

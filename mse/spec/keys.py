@@ -6,6 +6,7 @@ by its position from 1 (``recruitment.upwelling.4`` is April).
 
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
+from functools import lru_cache
 from typing import Any
 
 from mse.core.errors import InputError, suggest
@@ -21,6 +22,9 @@ def item_key(item: Any, index: int) -> str:
 def leaves(node: Any, prefix: str = "", *, written_only: bool = False) -> Iterator[tuple[str, Any]]:
     """Each value below ``node`` with its key. A distribution, or a list of months, is one value."""
     children: Iterable[tuple[str, Any]]
+    if isinstance(node, float | str):
+        yield prefix, node
+        return
     if isinstance(node, Spec) and not isinstance(node, Distribution):
         children = [(key, child) for key, child in node if key in node.model_fields_set or not written_only]
     elif isinstance(node, dict):
@@ -35,6 +39,7 @@ def leaves(node: Any, prefix: str = "", *, written_only: bool = False) -> Iterat
         yield from leaves(child, f"{prefix}.{key}" if prefix else key, written_only=written_only)
 
 
+@lru_cache(maxsize=1 << 16)
 def covers(pattern: str, key: str) -> bool:
     """Whether ``pattern`` is ``key`` or a table above it. A ``*`` stands for any one part."""
     wanted, parts = pattern.split("."), key.split(".")

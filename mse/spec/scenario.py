@@ -92,21 +92,23 @@ class Scenario(Spec):
         return self
 
     @model_validator(mode="after")
-    def _origins_name_values(self) -> Self:
-        keys = [key for key, _ in self.values()]
+    def _values_fit_together(self) -> Self:
+        values = dict(self.values())
+        self._check_origins(list(values))
+        self._check_posteriors(values)
+        return self
+
+    def _check_origins(self, keys: list[str]) -> None:
         for pattern in self.origins:
             if not any(covers(pattern, key) for key in keys):
                 raise problem(
                     f"'{pattern}' names no value of this scenario. {suggest(pattern, keys)}", "origins"
                 )
-        return self
 
-    @model_validator(mode="after")
-    def _posterior_columns_pair_up(self) -> Self:
+    def _check_posteriors(self, values: dict[str, Any]) -> None:
         rows: dict[str, int] = {}
-        for key, value in self.uncertain().items():
+        for key, value in values.items():
             if isinstance(value, Posterior) and rows.setdefault(value.file, len(value.values)) != len(
                 value.values
             ):
                 raise problem(f"columns of {value.file} differ in length. Give each the same rows.", key)
-        return self
