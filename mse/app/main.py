@@ -23,11 +23,7 @@ def main() -> None:
     st.set_page_config(page_title="mse")
     state.hold_choices()
     folder = Path(__file__).with_name("pages")
-    pages = [
-        st.Page(folder / f"{name}.py", title=title)
-        for name, title in PAGES.items()
-        if (folder / f"{name}.py").exists()
-    ]
+    pages = [st.Page(folder / f"{name}.py", title=title) for name, title in PAGES.items()]
     page = st.navigation(pages)
     try:
         page.run()

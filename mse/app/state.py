@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from mse.app import work
+from mse.app.content import CONTENT
 from mse.app.draw import plain
 from mse.core.errors import InputError
 from mse.core.limits import require_within
@@ -21,7 +22,6 @@ from mse.spec.scenario import Scenario
 Output = TypeVar("Output")
 
 OWN = "own"
-_FIRST = "mauritania"
 _LONGEST_IN_ADDRESS = 2000
 _MOST_CELLS = 1500
 _PLAIN_SET = {
@@ -157,7 +157,7 @@ def choose_scenario() -> Chosen:
         "Scenario",
         list(known),
         format_func=lambda name: f"Yours: {known[name].name}" if name == OWN else known[name].name,
-        key=kept("scenario", _FIRST if _FIRST in known else next(iter(known)), known.__contains__),
+        key=kept("scenario", CONTENT["first_scenario"], known.__contains__),
         help="A scenario is what we believe about a stock and its market. The page “The stock” shows and changes it.",
     )
     if known[name].description and name != OWN:

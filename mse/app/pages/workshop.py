@@ -1,0 +1,117 @@
+"""Workshop: four lessons, each as predict, try, explain; then a game."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import streamlit as st
+import tomlkit
+
+from mse.app import game, lessons, state, work
+from mse.app.draw import downloads, draw_section, plain
+
+
+class Lesson(NamedTuple):
+    question: str
+    guesses: list[str]
+    trial: Callable[..., lessons.Trial]
+    controls: Callable[[], list[Any]]
+    explanation: str
+
+
+def _dial(label: str, key: str, options: list[Any], default: Any) -> Any:
+    return st.select_slider(label, options, key=state.kept(key, default, options.__contains__))
+
+
+def _case() -> str:
+    cases = list(lessons.DEPLETIONS)
+    return st.radio("What really happens", cases, key=state.kept("case", cases[0], cases.__contains__))
+
+
+LESSONS = {
+    "1. When to close": Lesson(
+        "An octopus fishery closes for two months. How much does it matter to the value of the catch which two?",
+        ["Hardly at all", "About a tenth", "A half or more"],
+        lessons.closures,
+        lambda: [_dial("Months closed", "length", [1, 2, 3, 4], 2)],
+        "A closure pays while many small animals are growing fast, and costs while large ones are about to spawn and die. "
+        "Animals hatch all year, so every closure does some of each. The best months for income need not be the best for spawners.",
+    ),
+    "2. Size limits": Lesson(
+        "The minimum size doubles, from 500 g to 1,000 g. Does the catch become worth more?",
+        ["Yes", "No", "It depends"],
+        lessons.sizes,
+        lambda: [
+            _dial(
+                "A kilo of large animals costs this many kilos of small",
+                "premium",
+                [1.0, 1.35, 2.0, 3.0, 5.0],
+                1.35,
+            ),
+            _dial("Natural mortality (a month)", "mortality", [0.02, 0.05, 0.1, 0.2, 0.3], 0.1),
+        ],
+        "An animal left in the sea grows and may rise a grade, but it may also die first. Waiting pays when growth and the price "
+        "premium outweigh those deaths. So the answer turns on values that are poorly known; spawners gain either way.",
+    ),
+    "3. Depletion": Lesson(
+        "Boats keep their catch rate up by finding the last crowds of animals. What does that do to our estimate of the stock?",
+        ["Too low", "Still right", "Too high"],
+        lessons.depletion,
+        lambda: [
+            _case(),
+            _dial("Effort, as the share of the stock that it would take (%)", "effort", [10, 20, 40, 60], 60),
+        ],
+        "If catching half the animals halves the catch rate, the fall reveals the stock. Anything that props the rate up, such as "
+        "crowding or new arrivals, makes the stock look larger than it is, however tidy the line. Light fishing reveals almost nothing.",
+    ),
+    "4. MSY and cycles": Lesson(
+        "A stock swings between good and bad years. Its quota is set at the maximum sustainable yield (MSY). What happens?",
+        ["It lands MSY for ever", "It lands a little less", "It usually collapses"],
+        lessons.cycles,
+        lambda: [_dial("Quota, as a share of the estimated MSY", "share", [0.1, 0.25, 0.5, 0.75, 1.0], 1.0)],
+        "MSY is what a steady stock could spare. In a bad year the same quota takes nearly every spawner, and there are no older "
+        "animals to fall back on. Constant effort takes less when there is less. Latent productivity, the surplus of an average "
+        "year, is made safe here only by cutting the catch very far. Most of this scenario's values are assumed.",
+    ),
+}
+_GAME = "5. The game"
+
+
+def _teach(name: str, lesson: Lesson) -> None:
+    st.subheader("Predict", anchor=False)
+    st.radio(lesson.question, lesson.guesses, None, key=f"guess {name}")
+    st.subheader("Try", anchor=False)
+    shown = st.toggle("Show what the model says", key=state.kept(f"show{name[0]}", False))
+    settings = lesson.controls()
+    if not shown:
+        st.info("Make your prediction first, then switch the model on and move the controls.")
+        return
+    with st.spinner("Running the model…"):
+        trial = work.shared(lesson.trial, *settings)
+    st.info(plain(trial.page.finding))
+    for section in trial.page.sections:
+        draw_section(section)
+    st.subheader("Explain", anchor=False)
+    st.markdown(plain(lesson.explanation))
+    files = {"policies.toml": tomlkit.dumps(trial.policies)} if trial.policies else {}
+    downloads(
+        trial.page,
+        trial.table,
+        trial.command,
+        ["A teaching example from simulated results, not an assessment."],
+        files,
+    )
+
+
+st.title("Workshop", anchor=False)
+parts = [*LESSONS, _GAME]
+part = st.radio(
+    "Part",
+    parts,
+    horizontal=True,
+    label_visibility="collapsed",
+    key=state.kept("lesson", parts[0], parts.__contains__),
+)
+if part == _GAME:
+    game.play()
+else:
+    _teach(part, LESSONS[part])
