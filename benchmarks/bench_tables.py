@@ -7,7 +7,10 @@ from pathlib import Path
 from benchmarks.measure import Row, from_the_prompt
 
 OURS = "import sys, mse; mse.check(sys.argv[1])"
-PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1], sep=';', decimal=',', thousands='.', parse_dates=[0], dayfirst=True)"
+PANDAS = (
+    "import sys, pandas; pandas.read_csv(sys.argv[1], sep=';', decimal=',', thousands='.', "
+    "parse_dates=[0], dayfirst=True)"
+)
 
 
 def rows() -> Iterator[Row]:

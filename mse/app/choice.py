@@ -46,7 +46,10 @@ def choice_page(found: dict[str, pd.DataFrame], reference: str, currency: str) -
         policy_rows(summary, reference),
         objective_of(summary),
     )
-    finding = f"This is today's policy ({rules(base.iloc[0])}). Change a month, the size or F to compare another with it."
+    finding = (
+        f"This is today's policy ({rules(base.iloc[0])}). Change a month, the size or F to compare "
+        "another with it."
+    )
     if rules(yours.iloc[0]) != rules(base.iloc[0]):
         finding = (
             f"Compared with today's policy ({rules(base.iloc[0])}), yours ({rules(yours.iloc[0])}) "

@@ -35,7 +35,8 @@ _WORDS = {"shape": ["schaefer", "fox", "pella-tomlinson"]}
 
 def option_controls(model: str, preset: Mapping[str, Any], key: str) -> dict[str, Any]:
     """The options that were given a value."""
-    fields, shipped, given = model_module(model).Options.model_fields, default_options(model), {}
+    fields, shipped = model_module(model).Options.model_fields, default_options(model)
+    given: dict[str, Any] = {}
     for name in _OFFERED[model]:
         field, label = fields[name], name.replace("_", " ").capitalize()
         common = {"help": field.description, "key": f"{key} {name}"}

@@ -30,8 +30,10 @@ def _ending(seed: int, quotas_t: list[float]) -> tuple[Page, pd.DataFrame]:
     scores = scores.sort_values("landed", ascending=False)
     own = scores.loc[game.PLAYER]
     finding = (
-        f"You landed {amount(own.landed)} t in ten years, place {scores.index.get_loc(game.PLAYER) + 1} of {len(scores)}. Your spawners "
-        f"fell to {percent(own.lowest)} of unfished at worst, {'below' if own.lowest < limit else 'above'} the limit of {limit:.0%}."
+        f"You landed {amount(own.landed)} t in ten years, place {scores.index.get_loc(game.PLAYER) + 1} "
+        f"of {len(scores)}. Your spawners "
+        f"fell to {percent(own.lowest)} of unfished at worst, "
+        f"{'below' if own.lowest < limit else 'above'} the limit of {limit:.0%}."
     )
     table = pd.DataFrame(
         {"Landed, t": scores["landed"].map(amount), "Lowest spawners": scores["lowest"].map(percent)}
@@ -79,7 +81,8 @@ def play() -> None:
         known = work.private(_known, seed, quotas_t)
         survey_t, catch_t = (known["tonnes"][known["group"] == name] for name in ("Survey", "Reported catch"))
         st.info(
-            f"Year {len(quotas_t) + 1} of {game.YEARS}. The survey says {amount(survey_t.iloc[-1])} t; the last reported catch "
+            f"Year {len(quotas_t) + 1} of {game.YEARS}. The survey says {amount(survey_t.iloc[-1])} t; "
+            "the last reported catch "
             f"was {amount(catch_t.iloc[-1])} t. Land all you can in ten years, and keep enough spawners."
         )
         with st.form("quota", border=False):

@@ -114,7 +114,10 @@ def depletion(case: str, caught_percent: int) -> Trial:
     if np.polyfit(points["so_far"], points["rate"], 1)[0] < 0:
         stock, q = (row for row in fit("leslie", table).itertuples())
         upper = amount(stock.upper) if np.isfinite(stock.upper) else "no limit"
-        finding = f"The method says {amount(stock.estimate)} animals ({amount(stock.lower)} to {upper}). The truth is {amount(STOCK)}."
+        finding = (
+            f"The method says {amount(stock.estimate)} animals ({amount(stock.lower)} to {upper}). The "
+            f"truth is {amount(STOCK)}."
+        )
         reach = min(stock.estimate, 3.0 * STOCK)
         line = {
             "group": "The fitted line",
@@ -143,7 +146,8 @@ def cycles(share_of_msy: float) -> Trial:
     result = run(name, policies, replicates=200)
     means = result.pivot(index="policy", columns="metric", values="mean")
     finding = " ".join(
-        f"“{label}” lands {amount(means['yield_t'][label])} t a year, and collapses in {percent(means['collapse'][label])} of futures."
+        f"“{label}” lands {amount(means['yield_t'][label])} t a year, and collapses in "
+        f"{percent(means['collapse'][label])} of futures."
         for label in (policies["reference"], *rules)
     )
     one = (

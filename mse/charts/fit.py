@@ -10,12 +10,14 @@ _BINS = 40
 _HEIGHT = 190
 
 
-def _x(title: str, values: pd.Series) -> alt.X:
-    return alt.X(
-        "x:Q",
-        title=title,
-        scale=alt.Scale(zero=False, nice=False, padding=8),
-        axis=alt.Axis(format="~f" if values.max() < 1e5 else "~s"),
+def _on_x(rows: pd.DataFrame, title: str) -> alt.Chart:
+    """A chart along ``x``. Years with fractions are drawn as dates."""
+    if title == "Year" and (rows["x"] % 1).any() and rows["x"].between(1700, 2200).all():
+        days = pd.to_datetime((rows["x"] - 1970) * 365.2425, unit="D").dt.strftime("%Y-%m-%d")
+        return alt.Chart(rows.assign(x=days)).encode(x=alt.X("x:T", title="Date", axis=alt.Axis(tickCount=6)))
+    axis = alt.Axis(format="~f" if rows["x"].max() < 1e5 else "~s")
+    return alt.Chart(rows).encode(
+        x=alt.X("x:Q", title=title, scale=alt.Scale(zero=False, nice=False, padding=8), axis=axis)
     )
 
 
@@ -32,7 +34,7 @@ def bands(table: pd.DataFrame, middle: str, x_title: str) -> alt.VConcatChart:
         steps = rows["x"].diff()
         in_time = x_title == "Year"
         rows["stretch"] = (in_time & (steps > 2.5 * steps[steps > 0].median())).cumsum()
-        base = alt.Chart(rows).encode(x=_x(x_title, rows["x"]), detail="stretch:N")
+        base = _on_x(rows, x_title).encode(detail="stretch:N")
         layers = [
             base.mark_area(color=BLUE, opacity=0.2).encode(y=_y("lower", name, rows[middle]), y2="upper:Q"),
             base.mark_line(color=BLUE).encode(y=f"{middle}:Q"),
@@ -45,11 +47,9 @@ def bands(table: pd.DataFrame, middle: str, x_title: str) -> alt.VConcatChart:
 
 def residuals(fitted: pd.DataFrame, x_title: str) -> Chart:
     rows = fitted[["series", "x", "residual"]].dropna()
-    points = alt.Chart(rows).mark_circle(size=45, opacity=0.85)
+    points = _on_x(rows, x_title).mark_circle(size=45, opacity=0.85)
     y = alt.Y("residual:Q", title="Residual")
-    points = points.encode(
-        x=_x(x_title, rows["x"]), y=y, color=series("series", list(rows["series"].unique()))
-    )
+    points = points.encode(y=y, color=series("series", list(rows["series"].unique())))
     zero = alt.Chart(pd.DataFrame({"residual": [0]})).mark_rule(color=GREY).encode(y=y)
     return finish(alt.layer(zero, points), 220)
 

@@ -44,7 +44,8 @@ def sweep(
             else f"{seconds:.0f} s"
         )
         print(
-            f"{plan['cells']:,} cells of up to {plan['policies']:,} policies, all valid. {plan['to_do']:,} are left to do: "
+            f"{plan['cells']:,} cells of up to {plan['policies']:,} policies, all valid. "
+            f"{plan['to_do']:,} are left to do: "
             f"about {time} on {plan['cores']} core(s), plus a few seconds to start."
         )
         return
@@ -59,7 +60,8 @@ def sweep(
         set_,
     )
     print(
-        f"Cells: {result.facts['cells']:,}; computed now: {result.facts['computed']:,}; failed: {result.facts['failed']:,}."
+        f"Cells: {result.facts['cells']:,}; computed now: {result.facts['computed']:,}; failed: "
+        f"{result.facts['failed']:,}."
     )
     if result.facts["failed"]:
         raise typer.Exit(1)

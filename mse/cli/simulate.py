@@ -38,7 +38,7 @@ def run(
     replicates: Annotated[
         int | None,
         Option(
-            help=f"Futures to simulate. Default: {defaults.REPLICATES}, or {defaults.REPLICATES_WITH_VESSELS} with vessels."
+            help=f"Futures. Default: {defaults.REPLICATES}; with vessels, {defaults.REPLICATES_WITH_VESSELS}."
         ),
     ] = None,
     years: Annotated[int, Option(help="Years after the history.")] = defaults.YEARS,

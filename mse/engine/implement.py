@@ -120,7 +120,7 @@ class WholeFleet:
             self._prices.settle(start, end)
 
     def catch_rates(self, state: State, now: int, f_month: Array) -> Array:
-        """The tonnes and the value ``[2, lane]`` that a unit of F would land this month, were fishing at ``f_month``."""
+        """The tonnes and value ``[2, lane]`` that a unit of F would land now, were fishing at ``f_month``."""
         world = self._world
         rates = landings_per_f(world.cells, world.renewal, self._gear, state, self._rates, now, f_month)
         return np.array([rates[:, YIELD_T], rates[:, VALUE] * self._prices.level(now)])

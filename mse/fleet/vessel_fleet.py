@@ -1,4 +1,4 @@
-"""The loop's fishing stage with each vessel as an agent: their days become the engine's F, and the catch is shared back."""
+"""The loop's fishing stage with vessels as agents: their days become F, and the catch is shared back."""
 
 import numpy as np
 import pandas as pd

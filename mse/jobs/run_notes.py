@@ -31,7 +31,10 @@ def run_notes(
             "Check how spawners are counted."
         )
     if "vessels" in metrics[leading[0]] and scenario.fleet and scenario.fleet.behaviour == "profit":
-        yield "Vessels follow simple assumed rules, from a history fished by whole segments. Read directions, not sizes."
+        yield (
+            "Vessels follow simple assumed rules, from a history fished by whole segments. Read "
+            "directions, not sizes."
+        )
     if failing := _shares(metrics, "failed_fits", 0):
         yield f"Some fits failed, and the rule then gave its fallback advice: {failing} of fits."
     if short := _shares(metrics, "shortfall", _WORTH_A_NOTE):

@@ -248,5 +248,8 @@ def _notes(
     yield "Only values with a distribution are ranked. A value that is wrong but given as certain cannot show here."
     yield "The value of information is for choosing within this set by the mean alone, with no limit on risk."
     if years is not None:
-        yield "In the closed loop, chance adds variation of its own, and knowing everything includes knowing each future."
+        yield (
+            "In the closed loop, chance adds variation of its own, and knowing everything includes "
+            "knowing each future."
+        )
     yield from scenario_notes(scenario)

@@ -59,7 +59,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         r"\[\s*0,\d+\s*\]|[\[ ]\d+,\d+(?:, +\d+,\d+)+\s*\]|\[\s*\d+,\d+, +\d+(?=\s*[,\]])", bare
     ):
         raise InputError(
-            f"{source}: line {bare.count(chr(10), 0, found.start()) + 1}: {found[0].strip()} looks like decimal commas. "
+            f"{source}: line {bare.count(chr(10), 0, found.start()) + 1}: {found[0].strip()} looks like "
+            "decimal commas. "
             "Write decimal points, as in [0.1, 0.2], or put a space after each comma."
         )
     return document

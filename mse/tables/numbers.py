@@ -8,10 +8,9 @@ import pyarrow.compute as pc
 
 from mse.core.arrays import Array, Flags
 
-MISSING = (
-    "", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "nan", "null", "none", "-", "--", "–", "—", ".", "..", "...", "…", "?",
-    "nd", "n.d.", "n.d", "n/d", "#n/d", "s/d", "s.d.", "nc", "#div/0!", "#¡div/0!", "<na>", "missing", "sin datos", "manquant",
-)  # fmt: skip
+_MARKS = "na n/a n.a. n.a #n/a #na <na> nan null none - -- – — . .. ... … ? missing #div/0!"
+_FRENCH_AND_SPANISH = "nd n.d. n.d n/d #n/d s/d s.d. nc #¡div/0! manquant"
+MISSING = ("", "sin datos", *_MARKS.split(), *_FRENCH_AND_SPANISH.split())
 
 _SPACES = " \u00a0\u202f\u2009'’"
 

@@ -40,8 +40,9 @@ _KILOGRAMS = {
     )
     for word in words.split()
 }
-_ANIMALS = {"n", "no", "nb", "num", "number", "numbers", "nombre", "numero",
-            "ind", "individuals", "individus", "individuos", "animals", "ejemplares", "effectif", "effectifs"}  # fmt: skip
+_COUNTS = "n no nb num number numbers nombre numero effectif effectifs"
+_INDIVIDUALS = "ind individuals individus individuos animals ejemplares"
+_ANIMALS = {*_COUNTS.split(), *_INDIVIDUALS.split()}
 _MULTIPLES = dict.fromkeys(
     ("000", "000s", "1000", "x1000", "thousand", "thousands", "milliers", "miles"), 1e3
 )

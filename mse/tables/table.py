@@ -139,7 +139,8 @@ class Table:
             return found[mark]
         row = int(np.argmax(np.nan_to_num(found["."].values - found[","].values) != 0))
         raise InputError(
-            f"{self.source}: line {self.all_lines[row]}, column {header}: {self.cells[header][row].as_py()} is ambiguous: "
+            f"{self.source}: line {self.all_lines[row]}, column {header}: "
+            f"{self.cells[header][row].as_py()} is ambiguous: "
             f"it could be {found['.'].values[row]:g} or {found[','].values[row]:g}. Say which mark is the decimal one, "
             "with --decimal point or --decimal comma."
         )
@@ -210,6 +211,8 @@ class Table:
                 return days
         place = int(np.argmax((found[0] != found[1]) & ~np.isnat(found[0])))
         raise InputError(
-            f"{self.source}: line {self.all_lines[np.argmax(codes == place)]}, column {self.header(role)}: {texts[place]} is "
-            f"ambiguous: it could be {found[0][place]} or {found[1][place]}. Add --dates day-first or --dates month-first."
+            f"{self.source}: line {self.all_lines[np.argmax(codes == place)]}, column "
+            f"{self.header(role)}: {texts[place]} is "
+            f"ambiguous: it could be {found[0][place]} or {found[1][place]}. Add --dates day-first or "
+            "--dates month-first."
         )

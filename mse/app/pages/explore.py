@@ -76,7 +76,8 @@ def _show_metric(metric: str, row: pd.Series) -> None:
     st.metric(capital(metric_name(metric)), change(row.relative))
     if varies(row) and not row.relative_lower == row.relative_upper == 1:
         st.caption(
-            f"95% range {change_range(row.relative_lower, row.relative_upper)}  \nChance of a gain: {chance(row.p_better)}"
+            f"95% range {change_range(row.relative_lower, row.relative_upper)}  \nChance of a gain: "
+            f"{chance(row.p_better)}"
         )
 
 

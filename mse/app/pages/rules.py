@@ -107,7 +107,8 @@ def _msy_beside_latent(drawn: Drawn, policies: list[Policy]) -> None:
 
 st.title("Test harvest rules", anchor=False)
 st.caption(
-    "A harvest rule sets each year's fishing from late and noisy data. Every rule here meets the same simulated futures."
+    "A harvest rule sets each year's fishing from late and noisy data. Every rule here meets the same "
+    "simulated futures."
 )
 chosen = state.choose_scenario()
 offered, reference = _offered(chosen), chosen.policies("run").reference_policy()

@@ -33,8 +33,10 @@ LESSONS = {
         ["Hardly at all", "About a tenth", "A half or more"],
         lessons.closures,
         lambda: [_dial("Months closed", "length", [1, 2, 3, 4], 2)],
-        "A closure pays while many small animals are growing fast, and costs while large ones are about to spawn and die. "
-        "Animals hatch all year, so every closure does some of each. The best months for income need not be the best for spawners.",
+        "A closure pays while many small animals are growing fast, and costs while large ones are about "
+        "to spawn and die. "
+        "Animals hatch all year, so every closure does some of each. The best months for income need not "
+        "be the best for spawners.",
     ),
     "2. Size limits": Lesson(
         "The minimum size doubles, from 500 g to 1,000 g. Does the catch become worth more?",
@@ -49,28 +51,36 @@ LESSONS = {
             ),
             _dial("Natural mortality (a month)", "mortality", [0.02, 0.05, 0.1, 0.2, 0.3], 0.1),
         ],
-        "An animal left in the sea grows and may rise a grade, but it may also die first. Waiting pays when growth and the price "
+        "An animal left in the sea grows and may rise a grade, but it may also die first. Waiting pays "
+        "when growth and the price "
         "premium outweigh those deaths. So the answer turns on values that are poorly known; spawners gain either way.",
     ),
     "3. Depletion": Lesson(
-        "Boats keep their catch rate up by finding the last crowds of animals. What does that do to our estimate of the stock?",
+        "Boats keep their catch rate up by finding the last crowds of animals. What does that do to our "
+        "estimate of the stock?",
         ["Too low", "Still right", "Too high"],
         lessons.depletion,
         lambda: [
             _case(),
             _dial("Effort, as the share of the stock that it would take (%)", "effort", [10, 20, 40, 60], 60),
         ],
-        "If catching half the animals halves the catch rate, the fall reveals the stock. Anything that props the rate up, such as "
-        "crowding or new arrivals, makes the stock look larger than it is, however tidy the line. Light fishing reveals almost nothing.",
+        "If catching half the animals halves the catch rate, the fall reveals the stock. Anything that "
+        "props the rate up, such as "
+        "crowding or new arrivals, makes the stock look larger than it is, however tidy the line. Light "
+        "fishing reveals almost nothing.",
     ),
     "4. MSY and cycles": Lesson(
-        "A stock swings between good and bad years. Its quota is set at the maximum sustainable yield (MSY). What happens?",
+        "A stock swings between good and bad years. Its quota is set at the maximum sustainable yield "
+        "(MSY). What happens?",
         ["It lands MSY for ever", "It lands a little less", "It usually collapses"],
         lessons.cycles,
         lambda: [_dial("Quota, as a share of the estimated MSY", "share", [0.1, 0.25, 0.5, 0.75, 1.0], 1.0)],
-        "MSY is what a steady stock could spare. In a bad year the same quota takes nearly every spawner, and there are no older "
-        "animals to fall back on. Constant effort takes less when there is less. Latent productivity, the surplus of an average "
-        "year, is made safe here only by cutting the catch very far. Most of this scenario's values are assumed.",
+        "MSY is what a steady stock could spare. In a bad year the same quota takes nearly every "
+        "spawner, and there are no older "
+        "animals to fall back on. Constant effort takes less when there is less. Latent productivity, "
+        "the surplus of an average "
+        "year, less a margin, avoids most collapses here, but only by cutting the catch very far. Most "
+        "of this scenario's values are assumed.",
     ),
 }
 _GAME = "5. The game"

@@ -56,7 +56,10 @@ def _segments(result: Result, currency: str) -> Iterator[Section]:
     table = result.tables["segments"]
     incomes = _leading(result, table[table["metric"] == "income"])
     if len(incomes):
-        text = "Income is the owners' profit and the crews' pay together. Bars are the mean change; lines hold 95% of futures."
+        text = (
+            "Income is the owners' profit and the crews' pay together. Bars are the mean change; lines "
+            "hold 95% of futures."
+        )
         for policy, rows in incomes.groupby("policy", sort=False):
             losers = rows["segment"][rows["difference"] < -1e-9 * rows["mean"].abs()]
             text += (

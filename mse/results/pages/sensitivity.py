@@ -30,7 +30,7 @@ def page(result: Result) -> Page:
             "total adds what it does with the others. "
             "Conf is half a 95% interval."
             if size == "total"
-            else "Mu star is the mean size of an input's effect over its range. A large sigma means that others change it."
+            else "Mu star is an input's mean effect over its range. A large sigma means that others change it."
         )
         bars = _bars(summary, size, summary[f"{size}_conf"])
         sections.append(

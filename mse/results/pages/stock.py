@@ -28,40 +28,44 @@ def stock_page(scenario: Scenario, tables: Mapping[str, pd.DataFrame], assumptio
             + "."
         )
 
-    ages, cohort, simple = tables["ages"], tables["cohort"], lambda: charts("simple")
+    ages, cohort = tables["ages"], tables["cohort"]
     peak = cohort.loc[cohort["biomass_kg"].idxmax()]
     month = MONTH_NAMES[int(tables["hatching"]["value"].argmax())]
     origins = listed(f"{count} {kind}" for kind, count in assumptions["origin"].value_counts().items())
     finding = (
-        f"These animals live up to {scenario.stock.lifespan_months} months and reach {amount(ages['weight_g'].max() / 1000)} kg. "
-        f"Left alone, those hatched in {month} weigh most in all at {peak.age} months. Of the scenario's values, there are {origins}."
+        f"These animals live up to {scenario.stock.lifespan_months} months and reach "
+        f"{amount(ages['weight_g'].max() / 1000)} kg. "
+        f"Left alone, those hatched in {month} weigh most in all at {peak.age} months. Of the scenario's "
+        f"values, there are {origins}."
     )
     sections = [
         Section(
             "The life of one cohort",
-            f"A cohort is the animals hatched in one month: here 1,000 in {month}. Growth adds weight and deaths take it "
+            f"A cohort is the animals hatched in one month: here 1,000 in {month}. Growth adds weight and "
+            "deaths take it "
             f"away.{origin('natural_mortality|spawning_mortality')}",
-            lambda: simple().lines(cohort, _AGE, ("biomass_kg", "Weight of the whole cohort (kg)")),
+            lambda: charts("simple").lines(cohort, _AGE, ("biomass_kg", "Weight of the whole cohort (kg)")),
         ),
         Section(
             "Growth",
             f"The weight of an average animal.{origin('growth_per_day|weight_at_age')}",
-            lambda: simple().lines(ages, _AGE, ("weight_g", "Live weight (g)")),
+            lambda: charts("simple").lines(ages, _AGE, ("weight_g", "Live weight (g)")),
         ),
         Section(
             "Maturity",
             f"The share that is ready to breed.{origin('mature_weight_g|mature_steepness')}",
-            lambda: simple().lines(ages, _AGE, ("mature", "Mature (%)"), ".0%"),
+            lambda: charts("simple").lines(ages, _AGE, ("mature", "Mature (%)"), ".0%"),
         ),
         Section(
             "Upwelling and hatching",
-            f"Upwelling brings the food on which hatchlings survive, so it sets each month's share.{origin('recruitment.upwelling')}",
-            lambda: simple().bars(tables["hatching"], "Share of the year's hatchlings (%)", ".0%"),
+            "Upwelling brings the food on which hatchlings survive, so it sets each month's "
+            f"share.{origin('recruitment.upwelling')}",
+            lambda: charts("simple").bars(tables["hatching"], "Share of the year's hatchlings (%)", ".0%"),
         ),
         Section(
             "Prices",
             f"By grade of gutted weight.{origin('price_per_kg')}",
-            lambda: simple().bars(tables["prices"], f"Price ({scenario.market.currency} a kg)"),
+            lambda: charts("simple").bars(tables["prices"], f"Price ({scenario.market.currency} a kg)"),
         ),
         assumptions_section(assumptions),
     ]

@@ -46,7 +46,8 @@ def _finding(table: pd.DataFrame, count: int) -> str:
         else "no policy is always within the limit. "
     )
     text += (
-        f"“{row.policy}” has the least regret: at most {_share(row.max_regret)} below the best. Against the reference it gives "
+        f"“{row.policy}” has the least regret: at most {_share(row.max_regret)} below the best. Against "
+        "the reference it gives "
         f"{change(1 + row.mean_change)} on average, and {change(1 + row.worst_change)} at worst."
     )
     if most.share_best < 1 - 1e-9:
@@ -72,7 +73,8 @@ def _robustness(table: pd.DataFrame, spec: dict[str, object]) -> Iterator[Sectio
     }
     shown |= {title: table[key].map(_share) for title, key in shares.items()}
     text = (
-        "The change in value (or profit) from the reference. Regret is the shortfall from the best policy of the same cell. "
+        "The change in value (or profit) from the reference. Regret is the shortfall from the best "
+        "policy of the same cell. "
         f"The last three columns are shares of cells, and the limit is {limit}."
     )
     yield Section(
@@ -110,7 +112,8 @@ def _map(cells: pd.DataFrame, factors: list[str]) -> Iterator[Section]:
     )
     yield Section(
         "Where the best policy changes",
-        "The best policy within the limit, by the settings that decide it most. A tile gives the one that is most often best "
+        "The best policy within the limit, by the settings that decide it most. A tile gives the one "
+        "that is most often best "
         "there, and how often.",
         lambda: charts("batch").best_map(drawn, x, y),
     )
