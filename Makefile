@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run app test test-slow lint bench calibrate install
+.PHONY: run app test test-slow lint check-wheel bench calibrate install
 
 run: $(INSTALLED)
 	@$(BIN)/mse grid mauritania --also mauritania-published --also mauritania-literature \
@@ -22,6 +22,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Installs the wheel into an empty environment outside the checkout, and uses it.
+check-wheel: $(INSTALLED)
+	$(BIN)/python tests/check_wheel.py
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks

@@ -10,7 +10,7 @@ import numpy as np
 import tomlkit
 
 import mse
-from benchmarks.measure import Row, best_seconds, from_the_prompt, mse_command
+from benchmarks.measure import Row, best_seconds, mse_command
 from mse.analysis.grid_summary import grid_statistics, summary_table
 from mse.engine import grid_kernel, statement
 from mse.engine.equilibrium import Equilibrium
@@ -93,10 +93,3 @@ def rows() -> Iterator[Row]:
         "2 GB",
         peak_gb < 2,
     )
-    seconds = best_seconds(lambda: mse_command("grid", "mauritania", "--quiet"))
-    yield Row("`mse grid mauritania` from the prompt, compiled", f"{seconds:.1f} s", "about 2 s")
-    seconds, bare = (
-        best_seconds(lambda: mse_command("--help")),
-        best_seconds(lambda: from_the_prompt("-c", "pass")),
-    )
-    yield Row("`mse --help`", f"{seconds:.2f} s (Python alone {bare:.2f} s)", "1 s", seconds < 1)

@@ -24,7 +24,7 @@ REFIT = Policy(name="refit", rule={"kind": "msy_catch", "refit_years": 1}, **SEA
 
 
 def started(rows: range) -> tuple:
-    scenario = mse.load_scenario("mauritania", {"implementation": {}})
+    scenario = mse.load_scenario("mauritania", {"implementation": {}}).as_usual()
     world = World.of(Draws.random(scenario, rows, 1), CONSTANT_F, YEARS, rows, 1)
     return world, after_history(world, CONSTANT_F)
 

@@ -1,6 +1,6 @@
 """Bioeconomic management-strategy evaluation for short-lived stocks.
 
-The names in ``__all__`` are the public API. Each is imported on first use, so that
+The names in ``__all__`` are the public API; docs/python.md describes them. Each is imported on first use, so that
 ``mse --help`` does not wait for Numba and pandas.
 """
 

@@ -41,7 +41,7 @@ def upwelling(rng):
 
 def morocco_season(seed=1, settings=None):
     """The last November–August of the `morocco` scenario's history, as its managers would see it."""
-    scenario = load_scenario("morocco", settings)
+    scenario = load_scenario("morocco", settings).as_usual()
     reference = load_policies(scenario.default_policies.run).reference_policy()
     world = World.of(Draws.random(scenario, range(1), seed), reference, 1, range(1), seed)
     after_history(world, reference)

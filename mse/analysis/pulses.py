@@ -16,7 +16,6 @@ class PerHatchling(NamedTuple):
 
     legal: Array
     """Alive and of legal size as the month starts."""
-    legal_t: Array
     newly_legal: Array
     year_old_t: Array
     """The weight of those that are at least a year old."""
@@ -35,7 +34,7 @@ def per_hatchling(draws: Draws, policy: Policy, f_month: float) -> PerHatchling:
     )
     newly = legal & (np.cumsum(legal, axis=-1) == 1)
     in_month = (np.arange(12)[:, None, None] + ages[:, None]) % 12 == np.arange(12)
-    cells = alive * legal, alive * legal * weight_t, alive * newly, alive * weight_t * (ages >= 12)
+    cells = alive * legal, alive * newly, alive * weight_t * (ages >= 12)
     return PerHatchling(
         *(
             np.einsum("dha,ham->dhm", each.sum(axis=2), in_month)

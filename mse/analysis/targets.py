@@ -1,7 +1,7 @@
 """Results that a scenario should reproduce, each relative to a reference policy."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Unpack
 
@@ -11,7 +11,7 @@ import pandas as pd
 from mse.core.arrays import Array
 from mse.core.errors import InputError, suggest
 from mse.core.months import calendar_of, calendar_text
-from mse.engine.equilibrium import Equilibrium
+from mse.engine.by_month import equilibrium
 from mse.engine.grid_kernel import METRICS
 from mse.spec.draws import Draws
 from mse.spec.policy import Levers, Policy
@@ -86,7 +86,7 @@ class Targets:
     def modelled(self, draws: Draws, threads: int = 1) -> Array:
         """Each cell's mean over the reference's mean."""
         levers, rows, metrics = self._layout
-        stock = Equilibrium.of(draws, self.reference)
+        stock = equilibrium(replace(draws, scenario=draws.scenario.as_usual()), self.reference)
         means = stock.results(levers, threads).mean(axis=2)
         for metric in sorted(set(metrics)):
             if not means[0, metric] > 0:

@@ -1,8 +1,11 @@
 """Results on standard output; progress and notes on standard error. Users' text is never read as markup."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 
 import pandas as pd
 from rich import box
@@ -31,7 +34,16 @@ def progress_bar(label: str, quiet: bool) -> Iterator[Progress]:
     console = _console(stderr=True)
     with Bar(console=console, transient=True, disable=quiet or not console.is_terminal) as bar:
         task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        # By the first report of progress the kernels are running without the GIL, so the charts'
+        # library, which the report will need, can load in their shadow.
+        preload = cache(Thread(target=import_module, args=["mse.charts.style"]).start)
+
+        def advance(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            with suppress(RuntimeError):  # Another thread started it first.
+                preload()
+
+        yield advance
 
 
 def _cell(value: object) -> str:

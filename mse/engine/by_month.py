@@ -20,6 +20,7 @@ from mse.engine.loop_layout import State
 from mse.engine.prices import Prices
 from mse.engine.steady import calm
 from mse.engine.world import World
+from mse.spec.draws import Draws
 from mse.spec.policy import Levers, Policy
 
 
@@ -72,3 +73,11 @@ class MonthlyEquilibrium(Equilibrium):
         return world.record.graded.sum(axis=1)[order].transpose(2, 0, 1), value.sum(axis=1)[order].transpose(
             2, 0, 1
         )
+
+
+def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:
+    """On the fast kernel, unless months differ in more than being open."""
+    plain = Equilibrium.of(draws, reference)
+    if draws.scenario.fleet is None and not draws.scenario.market.varies:
+        return plain
+    return MonthlyEquilibrium(draws, plain.life, plain.hatchlings, reference)

@@ -94,6 +94,10 @@ def from_two_stage(evidence: Evidence) -> Changes:
 
 def _responses(evidence: Evidence, changes: Changes) -> tuple[Draws, PerHatchling]:
     scenario, policy = load_scenario(evidence.scenario, changes.values), evidence.fishing()
+    if scenario.as_usual().fleet:
+        changes.notes.append(
+            "The stock was scaled, and its catch checked, as if the fleet's segments fished as one."
+        )
     draws = Draws.random(scenario, range(len(evidence.rows)), evidence.seed)
     changes.carried = {key: draws[key] for key in scenario.uncertain() if key.startswith(_SHAPE_THE_STOCK)}
     return draws, per_hatchling(draws, policy, policy.fixed_f)

@@ -42,15 +42,7 @@ def with_fleet(scenario: Scenario, policies: PolicySet, asked: bool, vessels: bo
             )
     if asked or vessels or any(policy.needs_segments for policy in policies.policy):
         return scenario
-    return usual_fleet(scenario)
-
-
-def usual_fleet(scenario: Scenario) -> Scenario:
-    return (
-        scenario.model_copy(update={"fleet": None})
-        if scenario.fleet and scenario.fleet.on_request
-        else scenario
-    )
+    return scenario.as_usual()
 
 
 def fleet_notes(scenario: Scenario) -> Iterator[str]:

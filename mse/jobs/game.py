@@ -10,7 +10,6 @@ from mse.engine.implement import WholeFleet
 from mse.engine.loop import after_history, totals
 from mse.engine.observe import Observer
 from mse.engine.world import World
-from mse.jobs.fleets import usual_fleet
 from mse.jobs.run import run
 from mse.rules.interface import Advice
 from mse.spec.draws import Draws
@@ -28,7 +27,7 @@ def seed_of(code: str) -> int:
 
 def _played(scenario: Scenario, seed: int, quotas_t: Sequence[float]) -> tuple[World, Observer]:
     reference = policies_for(scenario, None, "run").reference_policy()
-    world = World.of(Draws.random(usual_fleet(scenario), range(1), seed), reference, YEARS, range(1), seed)
+    world = World.of(Draws.random(scenario.as_usual(), range(1), seed), reference, YEARS, range(1), seed)
     state, fleet = after_history(world, reference), WholeFleet(world, reference)
     for year, quota_t in enumerate(quotas_t, world.timeline.past_years):
         fleet.follow(Advice(quota_t=np.array([float(quota_t)])), 12 * year)

@@ -13,7 +13,7 @@ from mse.analysis.size_limit import break_even_premiums, compare, larger_sizes
 from mse.core import defaults
 from mse.core.errors import require_count
 from mse.core.threads import Progress, no_progress, thread_count
-from mse.engine.by_month import MonthlyEquilibrium
+from mse.engine.by_month import MonthlyEquilibrium, equilibrium
 from mse.engine.equilibrium import Equilibrium
 from mse.jobs.fleets import with_fleet
 from mse.jobs.notes import grid_notes
@@ -128,14 +128,6 @@ def grid_summary(
         Draws.random(with_fleet(scenario, policy_set, segments), range(draws), seed), reference
     )
     return summary_table(levers, stock.metrics, grid_statistics(stock, levers, reference, threads=1))
-
-
-def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:
-    """On the fast kernel, unless months differ in more than being open."""
-    plain = Equilibrium.of(draws, reference)
-    if draws.scenario.fleet is None and not draws.scenario.market.varies:
-        return plain
-    return MonthlyEquilibrium(draws, plain.life, plain.hatchlings, reference)
 
 
 def _distinct(names: list[str]) -> list[str]:

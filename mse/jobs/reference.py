@@ -13,7 +13,6 @@ from mse.analysis.stability import cobweb_table
 from mse.core import defaults
 from mse.core.errors import InputError
 from mse.core.threads import Progress, no_progress
-from mse.jobs.fleets import usual_fleet
 from mse.jobs.notes import scenario_notes
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
@@ -42,7 +41,7 @@ def reference(
     if not 0 < max_f < math.inf:
         raise InputError(f"max_f is {max_f}; it must be above 0.")
     whole = load_scenario(scenario, settings)
-    scenario = usual_fleet(whole)
+    scenario = whole.as_usual()
     policies = policies or scenario.default_policies.run or scenario.default_policies.grid
     policy_set = load_policies(policies) if policies else None
     policy = policy_set.reference_policy() if policy_set else Policy(name="no fishing", f_month=0)

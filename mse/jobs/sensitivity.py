@@ -14,10 +14,10 @@ from mse.core.arrays import Array
 from mse.core.errors import InputError, require_count, suggest
 from mse.core.streams import uniforms
 from mse.core.threads import Progress, no_progress, slices, thread_count
+from mse.engine.by_month import equilibrium
 from mse.engine.grid_kernel import METRICS
 from mse.engine.loop import simulate
 from mse.jobs.fleets import with_fleet
-from mse.jobs.grid import equilibrium
 from mse.jobs.notes import scenario_notes
 from mse.jobs.run import check_runnable
 from mse.jobs.sizes import check_draws

@@ -66,6 +66,10 @@ class Scenario(Spec):
             if key.split(".")[0] not in ABOUT_THE_FILE:
                 yield key, value
 
+    def as_usual(self) -> "Scenario":
+        """Without a fleet that is used only on request."""
+        return self.model_copy(update={"fleet": None}) if self.fleet and self.fleet.on_request else self
+
     def uncertain(self) -> dict[str, Distribution]:
         return {key: value for key, value in self.values() if isinstance(value, Distribution)}
 
