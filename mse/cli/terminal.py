@@ -1,11 +1,10 @@
 """Results on standard output; progress and notes on standard error. Users' text is never read as markup."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-from threading import Thread
+from threading import Lock, Thread
 
 import pandas as pd
 from rich import box
@@ -36,12 +35,12 @@ def progress_bar(label: str, quiet: bool) -> Iterator[Progress]:
         task = bar.add_task(label, total=None)
         # By the first report of progress the kernels are running without the GIL, so the charts'
         # library, which the report will need, can load in their shadow.
-        preload = cache(Thread(target=import_module, args=["mse.charts.style"]).start)
+        first = Lock()
 
         def advance(done: int, total: int) -> None:
             bar.update(task, completed=done, total=total)
-            with suppress(RuntimeError):  # Another thread started it first.
-                preload()
+            if first.acquire(blocking=False):
+                Thread(target=import_module, args=["mse.charts.style"]).start()
 
         yield advance
 
