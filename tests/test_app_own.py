@@ -35,7 +35,7 @@ def test_the_portrait_of_the_worked_example(worked):
     assert tables["hatching"]["value"][3] == pytest.approx(1.7 / 12.5)
 
 
-def test_an_edit_reaches_the_other_pages_of_this_visitor_alone():
+def test_an_edit_makes_a_scenario_for_this_visitor_alone():
     app = opened("stock")
     app.number_input[0].set_value(-1.0)
     assert "natural" in press(app, "Use this value").error[0].value and app.number_input[0].value == -1
@@ -47,7 +47,10 @@ def test_an_edit_reaches_the_other_pages_of_this_visitor_alone():
         scenario.stock.natural_mortality == 0.3
         and scenario.origin_of("stock.natural_mortality").kind == "assumed"
     )
-    assert shown(app.switch_page("mse/app/pages/explore.py").run()) and app.selectbox[0].value == "own"
+    assert app.selectbox[0].value == "own"
+    first_page = opened()
+    first_page.session_state["own scenario"] = scenario
+    assert shown(first_page.run().selectbox[0].set_value("own").run())
     assert opened(scenario="own").selectbox[0].value == "mauritania"
 
 

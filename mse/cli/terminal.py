@@ -1,7 +1,7 @@
 """Results on standard output; progress and notes on standard error. Users' text is never read as markup."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 from threading import Lock, Thread
@@ -30,18 +30,17 @@ def _console(stderr: bool = False) -> Console:
 
 @contextmanager
 def progress_bar(label: str, quiet: bool) -> Iterator[Progress]:
-    console = _console(stderr=True)
-    with Bar(console=console, transient=True, disable=quiet or not console.is_terminal) as bar:
-        task = bar.add_task(label, total=None)
-        # By the first report of progress the kernels are running without the GIL, so the charts'
-        # library, which the report will need, can load in their shadow.
-        first = Lock()
+    console, first = _console(stderr=True), Lock()
+    bar = Bar(console=console, transient=True)
+    task = bar.add_task(label, total=None)
 
-        def advance(done: int, total: int) -> None:
-            bar.update(task, completed=done, total=total)
-            if first.acquire(blocking=False):
-                Thread(target=import_module, args=["mse.charts.style"]).start()
+    def advance(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        # By now the kernels are running without the GIL, so the report's charts can load in their shadow.
+        if first.acquire(blocking=False):
+            Thread(target=import_module, args=["mse.charts.style"]).start()
 
+    with bar if console.is_terminal and not quiet else nullcontext():
         yield advance
 
 

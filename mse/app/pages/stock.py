@@ -36,7 +36,7 @@ def _edit(chosen: state.Chosen) -> None:
     with st.form("edit", border=False):
         left, right = st.columns(2)
         low, high = (
-            column.number_input(label, value=point_of(now), format="%g", key=chosen.key(f"{key} {label}"))
+            column.number_input(label, value=point_of(now), format="%g", key=f"{label} {key} {now}")
             for column, label in ((left, "At least"), (right, "At most"))
         )
         if not st.form_submit_button(
