@@ -75,7 +75,7 @@ def long_run(scenario: Scenario, policy: Policy, f_month: Array) -> pd.DataFrame
     one = year_class(draws, policy, f_month)
     classes = long_run_year_classes(draws, one)
     table = pd.DataFrame({"f_month": f_month} | {name: each * classes for name, each in one.lifetime.items()})
-    return table.assign(profit=table["value"] - one.cost) if scenario.costs or scenario.fleet else table
+    return table.assign(profit=table["value"] - one.cost) if scenario.objective == "profit" else table
 
 
 def map_at(scenario: Scenario, policy: Policy, f_month: Array) -> YearlyMap:
@@ -94,13 +94,13 @@ def best_row(scenario: Scenario, policy: Policy, by_f: pd.DataFrame, metric: str
 
 def monthly_points(scenario: Scenario, policy: Policy, by_f: pd.DataFrame) -> Iterator[Point]:
     currency, curve = scenario.market.currency, scenario.recruitment.curve
-    objective = "profit" if scenario.costs or scenario.fleet else "value"
+    objective = scenario.objective
     msy, richest = (best_row(scenario, policy, by_f, metric) for metric in ("yield_t", objective))
     yield Point("unfished_spawners", by_f["spawners"].iloc[0], "animals")
     yield Point("msy", msy["yield_t"], "t a year")
     yield Point("f_msy", msy["f_month"], "a month")
     yield Point("spawners_at_msy", msy["spawners"], "animals")
-    name = "mey" if scenario.costs or scenario.fleet else "max_value"
+    name = "mey" if objective == "profit" else "max_value"
     yield Point(name, richest[objective], f"{currency} a year")
     yield Point(f"f_{name}", richest["f_month"], "a month")
     yield Point(f"yield_at_{name}", richest["yield_t"], "t a year")

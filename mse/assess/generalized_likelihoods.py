@@ -33,7 +33,7 @@ def _lognormal(catch: Array, expected: Array, sd: float) -> tuple[float, Array]:
 
 
 def _profile(residuals: Array, slope: Array | float) -> tuple[float, Array]:
-    """(n − 2)/2 · log Σr², in which the variance no longer appears."""
+    """(n − 2)/2 · log Σr², with the variance profiled out."""
     weight, squares = len(residuals) - 2, residuals @ residuals
     return float(weight / 2 * np.log(squares)), -weight * residuals * slope / squares
 

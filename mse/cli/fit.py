@@ -2,7 +2,9 @@
 
 import inspect
 import re
+import tomllib
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin
 
@@ -99,16 +101,12 @@ def _value(texts: list[str] | bool, annotation: Any) -> Any:
 
 
 def _scalar(text: str) -> Any:
-    import tomllib
-
+    """A number, list or table as TOML writes it; anything else is a word."""
     try:
-        return (
-            tomllib.loads(f"value = {re.sub(r'^[.]', '0.', text)}")["value"]
-            if text[4:5] != "-" or text[3] in "eE"
-            else text
-        )
+        value = tomllib.loads(f"value = {re.sub(r'^[.]', '0.', text)}")["value"]
     except tomllib.TOMLDecodeError:
         return text
+    return text if isinstance(value, date) else value
 
 
 def _kinds(annotation: Any) -> set[Any]:

@@ -13,7 +13,6 @@ import numpy as np
 from mse.core.arrays import Array, Ints
 from mse.core.threads import Progress, no_progress
 from mse.engine.equilibrium import Equilibrium
-from mse.engine.grid_kernel import METRICS
 from mse.engine.implement import WholeFleet
 from mse.engine.loop import Yearly, after_history, project
 from mse.engine.loop_layout import State
@@ -27,11 +26,6 @@ from mse.spec.policy import Levers, Policy
 @dataclass(frozen=True)
 class MonthlyEquilibrium(Equilibrium):
     reference: Policy
-
-    @property
-    def metrics(self) -> tuple[str, ...]:
-        scenario = self.draws.scenario
-        return (*METRICS, "profit") if scenario.costs or scenario.fleet else METRICS
 
     def _new_world(self, graded: bool) -> World:
         years = -(-self.draws.scenario.stock.lifespan_months // 12)

@@ -42,7 +42,7 @@ class Equilibrium:
 
     @property
     def metrics(self) -> tuple[str, ...]:
-        return (*METRICS, "profit") if self.draws.scenario.costs else METRICS
+        return (*METRICS, "profit") if self.draws.scenario.objective == "profit" else METRICS
 
     def for_each_block(
         self,

@@ -18,7 +18,7 @@ def with_fleet(scenario: Scenario, policies: PolicySet, asked: bool, vessels: bo
     if fleet is None and (asked or vessels):
         raise InputError(
             f"{scenario.source}: fleet: it has no segments or vessels. Add [fleet.segments.NAME] tables; "
-            "`mse new PATH --from morocco` gives an example."
+            "the manual's page on fleets lists their keys."
         )
     for policy in policies.policy:
         where = f"{policies.source}: policy.{policy.name}"

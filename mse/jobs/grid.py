@@ -64,7 +64,7 @@ def grid(
     statistics = grid_statistics(stock, levers, reference, threads, progress)
     summary = summary_table(levers, stock.metrics, statistics)
 
-    objective = "profit" if "profit" in stock.metrics else "value"
+    objective = used[0].objective
     means = dict(zip(stock.metrics, statistics[:, :, 0].T, strict=True))
     ranked = best_f(levers, means[objective])
     best = levers.policy(ranked[0])

@@ -46,7 +46,7 @@ def grid_notes(stock: Equilibrium, levers: Levers, reference: Policy, best: Poli
     if tried.min() < tried.max() == best.f_month:
         costs = (
             ""
-            if scenario.costs or scenario.fleet
+            if scenario.objective == "profit"
             else " Fishing costs nothing in this scenario; with costs, the best F is lower."
         )
         yield f"The best F, {best.f_month:g}, is the highest that was tried, so it is not an optimum.{costs}"

@@ -92,7 +92,7 @@ def _notes(scenario: Scenario, found: pd.DataFrame, max_f: float, unregulated: b
         yield "With no policy set, every size is fished all year. Give one to use its reference's size and closure."
     if scenario.market.is_flexible:
         yield "Prices do not answer to landings here; `mse grid` and `mse run` show that."
-    if not (scenario.costs or scenario.fleet):
+    if scenario.objective == "value":
         yield "The scenario has no [costs], so it has no maximum economic yield; the greatest value stands in for it."
     yield "These figures hold every value at its point, with no noise. `mse run` shows the risk of fishing by them."
     yield from scenario_notes(scenario)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,19 +11,14 @@ from mse.analysis.assumptions import assumptions
 from mse.analysis.reference_points import map_at
 from mse.analysis.stability import cobweb_table, stability_table
 from mse.core import defaults
-from mse.core.arrays import Array
-from mse.core.errors import InputError, require_count
-from mse.core.threads import Progress, no_progress, thread_count
-from mse.engine.loop import FleetMaker, Yearly, simulate
-from mse.jobs.fleets import with_fleet
+from mse.core.threads import Progress, no_progress
 from mse.jobs.run_notes import run_notes
-from mse.jobs.sizes import check_run
+from mse.jobs.simulation import simulated
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
 from mse.spec.draws import Draws
 from mse.spec.load import PoliciesLike, ScenarioLike, Settings, document_of, load_scenario, policies_for
-from mse.spec.policy import Policy, PolicySet
-from mse.spec.scenario import Scenario
+from mse.spec.policy import Policy
 
 _STABILITY_DRAWS = 200
 
@@ -57,7 +51,7 @@ def run(
     )
     if out is not None:
         check_destination(out, force)
-    scenario, outcomes, unfished_spawners, metrics, vessel_tables = _simulated(
+    scenario, outcomes, unfished_spawners, metrics, vessel_tables = simulated(
         whole,
         policy_set,
         1 if deterministic else replicates,
@@ -72,7 +66,7 @@ def run(
     listed, reference, management = policy_set.policies(), policy_set.reference_policy(), scenario.management
     replicates = len(unfished_spawners)
 
-    objective = "profit" if "profit" in metrics[reference.name] else "value"
+    objective = scenario.objective
     ranked = sorted(metrics, key=lambda name: -metrics[name][objective].mean())
     safe = [name for name in ranked if metrics[name]["risk3"].mean() <= management.max_risk]
     tables = {
@@ -116,78 +110,6 @@ def run(
     return result
 
 
-class _Simulated(NamedTuple):
-    scenario: Scenario
-    outcomes: dict[str, Yearly]
-    unfished_spawners: Array
-    metrics: dict[str, dict[str, Array]]
-    vessel_tables: list[pd.DataFrame]
-
-
-def _simulated(
-    whole: Scenario,
-    policy_set: PolicySet,
-    replicates: int | None,
-    years: int,
-    seed: int,
-    deterministic: bool,
-    segments: bool,
-    vessels: bool,
-    threads: int | None,
-    progress: Progress,
-) -> _Simulated:
-    require_count("seed", seed, least=0)
-    scenario = with_fleet(whole, policy_set, segments, vessels)
-    if replicates is None:
-        replicates = defaults.REPLICATES_WITH_VESSELS if vessels else defaults.REPLICATES
-    check_run(policy_set, replicates, years, scenario.fleet if vessels else None)
-    listed = policy_set.policies()
-    check_runnable(scenario, policy_set, listed)
-    vessel_tables: list[pd.DataFrame] = []
-    unfished, yearly = simulate(
-        scenario,
-        listed,
-        policy_set.reference_policy(),
-        replicates=replicates,
-        years=years,
-        seed=None if deterministic else seed,
-        threads=thread_count(threads),
-        progress=progress,
-        vessels=_vessel_fleet(seed, vessel_tables) if vessels else None,
-    )
-    outcomes = {policy.name: each for policy, each in zip(listed, yearly, strict=True)}
-    spawners = unfished["spawners"].mean(axis=1)
-    metrics = {
-        name: run_metrics.per_replicate(each, spawners, scenario.management)
-        for name, each in outcomes.items()
-    }
-    return _Simulated(scenario, outcomes, spawners, metrics, vessel_tables)
-
-
-def run_summary(
-    scenario: Scenario,
-    policy_set: PolicySet,
-    *,
-    seed: int,
-    replicates: int | None = None,
-    years: int = defaults.YEARS,
-    segments: bool = False,
-    vessels: bool = False,
-    threads: int | None = 1,
-) -> pd.DataFrame:
-    """``run``'s summary alone."""
-    found = _simulated(
-        scenario, policy_set, replicates, years, seed, False, segments, vessels, threads, no_progress
-    )
-    return run_metrics.summary_table(found.metrics)
-
-
-def _vessel_fleet(seed: int, tables: list[pd.DataFrame]) -> FleetMaker:
-    from mse.fleet.vessel_fleet import VesselFleet
-
-    return lambda world, policy: VesselFleet(world, policy, seed, tables)
-
-
 def _dynamics_tables(draws: Draws, policies: Sequence[Policy], history: Policy) -> dict[str, pd.DataFrame]:
     tables = {}
     if fixed := [policy for policy in policies if policy.is_fixed]:
@@ -195,31 +117,3 @@ def _dynamics_tables(draws: Draws, policies: Sequence[Policy], history: Policy) 
     if history.is_fixed:
         tables["cobweb"] = cobweb_table(map_at(draws.scenario, history, np.array([history.fixed_f])))
     return tables
-
-
-def check_runnable(scenario: Scenario, policy_set: PolicySet, policies: Sequence[Policy]) -> None:
-    """Refuse policies that this scenario cannot support."""
-    reference = policy_set.reference_policy()
-    if not reference.as_history(scenario.history_f_month).is_constant:
-        raise InputError(
-            f"{policy_set.source}: policy.{reference.name}: the history is fished under the reference, but its "
-            "rule needs data from that history. Give it an f_month for those years, or set history_f_month."
-        )
-    for policy in policies:
-        where = f"{policy_set.source}: policy.{policy.name}.rule"
-        if scenario.accounting == "survivors" and not policy.is_fixed:
-            raise InputError(
-                f"{where}: {scenario.source} uses survivors accounting, in which catch can fall as F rises, so it "
-                "runs with constant F only. Add --set accounting=baranov."
-            )
-        if policy.rule and policy.rule.needs_survey and scenario.observation.survey is None:
-            raise InputError(
-                f"{where}: it needs a survey, and {scenario.source} has none. "
-                "Add an [observation.survey] with its month and cv."
-            )
-        years_of_data = scenario.history_years - -(-scenario.observation.lag_months // 12)
-        if policy.rule and policy.rule.needs_years > max(years_of_data, 0):
-            raise InputError(
-                f"{where}: it needs {policy.rule.needs_years} years of data to start, and {scenario.source} "
-                f"reports {max(years_of_data, 0)}. Raise history_years."
-            )

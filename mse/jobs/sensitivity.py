@@ -19,7 +19,7 @@ from mse.engine.grid_kernel import METRICS
 from mse.engine.loop import simulate
 from mse.jobs.fleets import with_fleet
 from mse.jobs.notes import scenario_notes
-from mse.jobs.run import check_runnable
+from mse.jobs.simulation import check_runnable
 from mse.jobs.sizes import check_draws
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
@@ -125,7 +125,7 @@ def sensitivity(
         raise InputError(
             "--gain: the reference gains nothing over itself. Name another policy with --policy."
         )
-    objective = "profit" if scenario.costs or scenario.fleet else "value"
+    objective = scenario.objective
     metric = metric or objective
     if years is None and (
         scenario.recruitment.curve

@@ -17,7 +17,7 @@ from mse.core.errors import InputError, require_count, suggest
 from mse.core.threads import Progress, no_progress
 from mse.jobs.fleets import with_fleet
 from mse.jobs.notes import scenario_notes
-from mse.jobs.run import run_summary
+from mse.jobs.simulation import run_summary
 from mse.results.folder import check_destination, save_result
 from mse.results.result import Result, assemble, new_record
 from mse.spec.keys import set_key

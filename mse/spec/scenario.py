@@ -66,6 +66,11 @@ class Scenario(Spec):
             if key.split(".")[0] not in ABOUT_THE_FILE:
                 yield key, value
 
+    @property
+    def objective(self) -> str:
+        """What policies are ranked by: profit wherever costs are known."""
+        return "profit" if self.costs or self.fleet else "value"
+
     def as_usual(self) -> "Scenario":
         """Without a fleet that is used only on request."""
         return self.model_copy(update={"fleet": None}) if self.fleet and self.fleet.on_request else self

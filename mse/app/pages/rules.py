@@ -1,6 +1,7 @@
 """Test harvest rules: choose and adjust them, and follow them through many futures."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -8,7 +9,7 @@ import streamlit as st
 
 from mse.app import state
 from mse.app.commands import policy_set, repeating
-from mse.app.draw import Drawn, draw_result, draw_section, plain
+from mse.app.draw import Drawn, draw_result, plain
 from mse.jobs.run import run
 from mse.results.page import Section
 from mse.results.wording import amount, percent
@@ -84,13 +85,13 @@ def _run(scenario: Scenario, policies: dict[str, Any], replicates: int, years: i
     return Drawn.of(run(scenario, policies, replicates=replicates, years=years))
 
 
-def _msy_beside_latent(drawn: Drawn, policies: list[Policy]) -> None:
+def _msy_beside_latent(drawn: Drawn, policies: list[Policy]) -> list[Section]:
     kinds = {
         p.name: p.rule.kind[:3] for p in policies if p.rule and p.rule.kind.startswith(("msy", "latent"))
     }
     names = list(kinds)
     if len(set(kinds.values())) < 2:
-        return
+        return []
     means = drawn.result.pivot(index="policy", columns="metric", values="mean").loc[names]
     columns: dict[str, Any] = {"Yield, t": ("yield_t", amount), "In a low year, t": ("low_yield_t", amount)}
     columns |= {"Risk in the worst year": ("risk3", percent), "Failed fits": ("failed_fits", percent)}
@@ -102,7 +103,7 @@ def _msy_beside_latent(drawn: Drawn, policies: list[Policy]) -> None:
         f"produced, over its good and bad years. Of these, “{means['yield_t'].idxmax()}” lands the most, and "
         f"none is safer than “{means['risk3'].idxmin()}”."
     )
-    draw_section(Section("MSY beside latent productivity", text, table=table))
+    return [Section("MSY beside latent productivity", text, table=table)]
 
 
 st.title("Test harvest rules", anchor=False)
@@ -136,5 +137,9 @@ with st.expander("Expert settings"):
 policies = policy_set(reference, adjusted)
 with st.spinner("Following each rule through the futures…"):
     drawn = chosen.work(_run, policies, replicates, years)
-draw_result(drawn, *repeating("run", chosen, policies, f"--replicates {replicates}", f"--years {years}"))
-_msy_beside_latent(drawn, [offered[name] for name in names])
+decision, *rest = drawn.page.sections
+sections = [decision, *_msy_beside_latent(drawn, [offered[name] for name in names]), *rest]
+draw_result(
+    drawn._replace(page=replace(drawn.page, sections=sections)),
+    *repeating("run", chosen, policies, f"--replicates {replicates}", f"--years {years}"),
+)

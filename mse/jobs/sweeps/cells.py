@@ -18,7 +18,7 @@ from mse.core.errors import InputError
 from mse.core.streams import uniforms
 from mse.jobs.fleets import with_fleet
 from mse.jobs.grid import grid_summary
-from mse.jobs.run import check_runnable, run_summary
+from mse.jobs.simulation import check_runnable, run_summary
 from mse.jobs.sizes import check_grid, check_run
 from mse.spec.load import load_policies, load_scenario
 from mse.spec.sweep import Entry, Sweep
