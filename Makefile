@@ -15,7 +15,7 @@ test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto
 
 test-slow: $(INSTALLED)
-	$(BIN)/pytest -q -m slow
+	$(BIN)/pytest -q -m slow -n auto
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
