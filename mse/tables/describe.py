@@ -12,12 +12,12 @@ from mse.core.messages import tr, translatable
 from mse.tables.delimited import SEPARATORS
 from mse.tables.form import FileForm
 from mse.tables.periods import STEPS, periods_of
-from mse.tables.roles import ColumnMeaning, is_cohort_role, is_role
+from mse.tables.roles import LABEL_ROLES, ColumnMeaning, is_cohort_role, is_role
 from mse.tables.table import Table
 
 _Row = tuple[str, str]
 
-_TEXT_ROLES = ("season", "sex", "mature")
+_TEXT_ROLES = ("season", "sex", "mature", *LABEL_ROLES)
 _UNIT_OF_ROLE = {
     "catch_n": translatable("animals"),
     "catch_kg": "kg",
@@ -40,7 +40,11 @@ def values_of(table: Table) -> pd.DataFrame:
     columns = {}
     for header in table.cells:
         role = table.meaning(header).role
-        if is_role(role) and table.has(role) and role not in columns:
+        if role in LABEL_ROLES:
+            # A vessel's name beside its number stops only a model that needs to choose between them.
+            with suppress(InputError):
+                columns[role] = _column(table, role)
+        elif is_role(role) and table.has(role) and role not in columns:
             columns[role] = _column(table, role)
         elif is_cohort_role(role):
             # Other models' tables may hold anything under these headers.

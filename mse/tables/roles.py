@@ -1,4 +1,4 @@
-"""What a column is for and what unit it is in, from its header in English, French or Spanish."""
+"""What a column is for and what unit it is in, from its header in English, French, Spanish or Portuguese."""
 
 import math
 import re
@@ -6,36 +6,20 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mse.core.words import plain
+from mse.tables.vocabulary import LABEL_WORDS, LABELS, NAMES, PRICE, PRICE_WORDS, VALUE
 
-_NAMES = {
-    "date": "fecha dates",
-    "year": "yr annee an ano anio anyo",
-    "month": "mois mes",
-    "week": "semaine semana wk",
-    "day": "jour dia day_of_year doy jour_de_l_annee jour_julien dia_del_ano",
-    "season": "saison temporada campagne campana",
-    "catch": "catches capture captures captura capturas landings debarquements desembarques desembarcos prises ct",
-    "mean_weight": "average_weight poids_moyen peso_medio peso_promedio",
-    "weight": "poids peso body_weight total_weight",
-    "effort": "esfuerzo effort_de_peche fishing_effort esfuerzo_pesquero",
-    "index": "cpue cpuet indice pue abundance_index indice_d_abondance indice_de_abundancia",
-    "july_survey": "campagne_juillet campagne_de_juillet campana_julio campana_de_julio",
-    "october_survey": "campagne_octobre campagne_d_octobre campana_octubre campana_de_octubre",
-    "lpue": "dpue",
-    "spawners": "geniteurs reproducteurs reproductores desovantes",
-    "recruits": "recrues recrutement reclutas reclutamiento recruitment",
-    "sex": "sexe sexo",
-    "mature": "maturity maturite madurez maduro",
-    "upwelling": "upwelling_index indice_d_upwelling indice_upwelling afloramiento indice_de_afloramiento surgencia",
+_QUANTITY_OF = {name: quantity for quantity, others in NAMES.items() for name in (quantity, *others.split())}
+_LABEL_OF = {
+    tuple(word for word in name.split("_") if word not in LABEL_WORDS): label
+    for label, others in LABELS.items()
+    for name in (label, *others.split())
 }
-"""Each quantity, with its other names as ``mse.core.words.plain`` writes them."""
-_QUANTITY_OF = {name: quantity for quantity, others in _NAMES.items() for name in (quantity, *others.split())}
 
 _KILOGRAMS = {
     word: kilograms
     for words, kilograms in (
-        ("g gr grams grammes gramos", 1e-3),
-        ("kg kgs kilos kilograms kilogrammes kilogramos", 1.0),
+        ("g gr grams grammes gramos gramas", 1e-3),
+        ("kg kgs kilo quilo kilos kilograms kilogrammes kilogramos quilos quilogramas", 1.0),
         ("t tonne tonnes tonelada toneladas tm", 1e3),
         ("kt", 1e6),
         ("lb lbs pounds", 0.45359237),
@@ -43,13 +27,13 @@ _KILOGRAMS = {
     for word in words.split()
 }
 _COUNTS = "n no nb num number numbers nombre numero effectif effectifs"
-_INDIVIDUALS = "ind individuals individus individuos animals ejemplares"
+_INDIVIDUALS = "ind individuals individus individuos animals ejemplares exemplares"
 _ANIMALS = {*_COUNTS.split(), *_INDIVIDUALS.split()}
 _MULTIPLES = dict.fromkeys(
-    ("000", "000s", "1000", "x1000", "thousand", "thousands", "milliers", "miles"), 1e3
+    ("000", "000s", "1000", "x1000", "thousand", "thousands", "milliers", "miles", "milhares"), 1e3
 )
-_MULTIPLES |= dict.fromkeys(("million", "millions", "millones"), 1e6)
-_FILLERS = {"in", "en", "of", "de", "d", "x"}
+_MULTIPLES |= dict.fromkeys(("million", "millions", "millones", "milhoes"), 1e6)
+_FILLERS = {"in", "en", "em", "of", "de", "d", "x"}
 _ERRORS = {"cv", "se", "sd", "error", "lower", "upper"}
 _UNIT_WORDS = _KILOGRAMS.keys() | _ANIMALS | _MULTIPLES.keys() | _FILLERS | {"1"}
 _CONVERTED = ("catch", "mean_weight", "weight")
@@ -64,10 +48,18 @@ _KILOGRAMS_OF_ROLE = {
 
 _BIOMASS_ROLES = ("biomass", "biomass_t", "biomass_kg", "biomass_se", "biomass_se_t", "biomass_se_kg")
 
-ROLES = (*(name for name in _NAMES if "weight" not in name), "catch_n", *_KILOGRAMS_OF_ROLE, *_BIOMASS_ROLES)
+LABEL_ROLES = tuple(LABELS)
+"""The roles of a logbook whose cells are names, such as ``vessel``."""
+
+ROLES = (
+    *(name for name in NAMES if "weight" not in name),
+    "catch_n",
+    *_KILOGRAMS_OF_ROLE,
+    *_BIOMASS_ROLES,
+    *LABEL_ROLES,
+)
 """What a column can be for, besides ``index_NAME`` and the roles of ``is_cohort_role``."""
 
-_VALUE = ("value", "valeur", "valor")
 _SIZE_CLASS = re.compile(r"(n|kg|value|valeur|valor)_(\d+)_(\d+|up|plus)")
 
 
@@ -98,25 +90,27 @@ def size_class(role: str) -> tuple[str, float, float] | None:
     found = _SIZE_CLASS.fullmatch(role)
     if found is None:
         return None
-    kind = "value" if found[1] in _VALUE else found[1]
+    kind = "value" if found[1] in VALUE else found[1]
     return kind, float(found[2]), float(found[3]) if found[3].isdigit() else math.inf
 
 
 def is_cohort_role(role: str) -> bool:
     """Whether only ``mse fit cohort`` and ``mse advise`` read it."""
-    return role in ("value", "n_weighed", "min_weight_g") or size_class(role) is not None
+    return role in ("value", "price", "n_weighed", "min_weight_g") or size_class(role) is not None
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(header: str) -> ColumnMeaning:
     """What a header says of its column, such as ``Captures (tonnes)``."""
-    if money := _money(header):
+    if money := _money(header) or _price(header):
         return money
+    if label := _label(header):
+        return ColumnMeaning(label)
     name, unit = _name_and_unit(header)
     if quantity := _quantity(name):
         return _in_unit(quantity, unit)
     if len(name) > 1 and not _ERRORS.intersection(name):
-        if name[0] in ("effort", "esfuerzo"):
+        if name[0] in ("effort", "esfuerzo", "esforco"):
             return ColumnMeaning("effort")
         if name[0] in ("index", "indice"):
             return ColumnMeaning("_".join(["index", *_words(header)[1:]]))
@@ -128,6 +122,8 @@ def meaning_given(role: str, header: str) -> ColumnMeaning:
     wanted = meaning_of(role)
     if wanted.role == "value":
         return _money(header) or wanted
+    if wanted.role == "price":
+        return _price(header) or wanted
     stated_unit = meaning_of(header).unit.split() or _unit_ending(_words(header))
     name, _ = _split_unit(wanted.role.split("_"))
     quantity = _quantity(name)
@@ -153,9 +149,27 @@ def _money(header: str) -> ColumnMeaning | None:
     """``value``, with a currency's code or a multiple if they follow."""
     first, *rest = _words(header.replace("€", " eur ").replace("£", " gbp "))
     codes = [word for word in rest if word not in _MULTIPLES and word not in _FILLERS]
-    if first not in _VALUE or len(codes) > 1 or not all(code.isalpha() and len(code) == 3 for code in codes):
+    if first not in VALUE or len(codes) > 1 or not all(code.isalpha() and len(code) == 3 for code in codes):
         return None
     return ColumnMeaning("value", factor=_multiple(rest), unit="".join(codes))
+
+
+def _price(header: str) -> ColumnMeaning | None:
+    """``price``, which is of a kilo: that of a tonne or a pound is converted. Its unit is the currency's code."""
+    words = _words(header.replace("€", " eur ").replace("£", " gbp "))
+    first, *rest = [word for word in words if word not in PRICE_WORDS and word not in _FILLERS] or [""]
+    weights = [_KILOGRAMS[word] for word in rest if word in _KILOGRAMS]
+    codes = [word for word in rest if word not in _KILOGRAMS]
+    if first not in PRICE or len(codes) > 1 or not {"min", "max"}.isdisjoint(codes):
+        return None
+    if not all(code.isalpha() and (len(code) <= 3 or code in ("euro", "euros", "fcfa")) for code in codes):
+        return None
+    return ColumnMeaning("price", factor=1 / weights[0] if weights else 1.0, unit="".join(codes)[:3])
+
+
+def _label(header: str) -> str:
+    """One of ``LABEL_ROLES``, or else empty."""
+    return _LABEL_OF.get(tuple(word for word in _words(header) if word not in LABEL_WORDS), "")
 
 
 def _name_and_unit(header: str) -> tuple[list[str], list[str]]:
