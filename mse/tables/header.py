@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from mse.core import limits
@@ -17,6 +18,9 @@ _ROWS_SEARCHED = 60
 _LONGEST_HEADER = 99
 _LONGEST_MONTH = 19
 _FEWEST_MONTHS_ACROSS = 6
+_FEWEST_PERIODS_IN_A_RUN = 3
+_YEAR_OR_SEASON = re.compile(r"((?:19|20)\d\d)(?:[-/–](?:19|20)?\d\d)? ?(?:\*+|\(?[a-zA-Z]\)?)?")
+_TIME_ROLES = ("date", "year", "month", "week", "day", "season")
 
 
 class Header(NamedTuple):
@@ -42,6 +46,8 @@ def find_header(rows: Sequence[Sequence[str]], hints: Collection[str] = ()) -> H
     for header in candidates:
         cells = filled[header.row]
         words = sum(not looks_like_number(cell) for cell in cells)
+        if words == len(cells) - 2 and all(map(is_year, cells[-2:])):
+            words += 2 * (abs(int(cells[-1]) - int(cells[-2])) == 1)
         if len(cells) >= least_width and 2 * words > len(cells) and not cells[0].startswith("#"):
             return header
     return None
@@ -50,6 +56,27 @@ def find_header(rows: Sequence[Sequence[str]], hints: Collection[str] = ()) -> H
 def is_year(cell: str) -> bool:
     """Whether it is a year from 1900 to 2099."""
     return bool(re.fullmatch(r"(19|20)\d\d", cell))
+
+
+def is_time(header: str) -> bool:
+    """Whether it names a date, or a part of one."""
+    return meaning_of(header).role in _TIME_ROLES
+
+
+def periods_across(cells: Sequence[str]) -> list[int]:
+    """Which cells of a row are years, seasons or months that head columns. A row of data has none."""
+    months = [index for index, cell in enumerate(cells) if len(cell) <= _LONGEST_MONTH and month_named(cell)]
+    if len({cells[index] for index in months}) >= _FEWEST_PERIODS_IN_A_RUN:
+        return months
+    years = {
+        index: int(found[1]) for index, cell in enumerate(cells) if (found := _YEAR_OR_SEASON.fullmatch(cell))
+    }
+    if any(looks_like_number(cell) for index, cell in enumerate(cells) if index not in years):
+        return []
+    # Catches may be near 2,000 too, but do not go up in even steps.
+    steps = [later - earlier for earlier, later in pairwise(years.values())]
+    even = max(steps.count(step) for step in (1, -1, 5, 10))
+    return list(years) if len(years) >= _FEWEST_PERIODS_IN_A_RUN and 2 * even >= len(steps) else []
 
 
 def months_across(headers: Sequence[str]) -> dict[str, int]:
@@ -76,8 +103,8 @@ def _least_header_width(rows: list[list[str]]) -> int:
 def _known_names(cells: list[str], hints: Collection[str]) -> int:
     words = [cell for cell in cells if len(cell) <= _LONGEST_HEADER and not looks_like_number(cell)]
     if not words:
-        return 0
+        return len(periods_across(cells))
     named = sum(is_role(meaning_of(word).role) or plain(word) in hints for word in words)
     if meaning_of(words[0]).role == "month":
         return named + sum(map(is_year, cells))
-    return named + len(months_across(cells))
+    return named + max(len(months_across(cells)), len(periods_across(cells)))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,9 @@ from mse.core.notes import Note, detail
 from mse.core.words import month_named
 from mse.tables.form import LineLeftOut, NumberedRow
 from mse.tables.header import SAMPLE_ROWS, find_header, months_across
+from mse.tables.header_rows import Merge, is_row_of_units, joined_header
 from mse.tables.numbers import as_flags, is_missing, looks_like_number
-from mse.tables.roles import is_unit, meaning_of
+from mse.tables.roles import meaning_of
 
 _TOTAL = (
     r"(?i)^(sub|sous[- ]|grand )?(total(s|es)?|totaux|somme|sum|suma|moyenne|mean|average|media|promedio)\b"
@@ -42,6 +43,8 @@ class Layout:
     header_line: int
     lines_left_out: tuple[LineLeftOut, ...]
     notes: tuple[Note, ...] = ()
+    heading: str = ""
+    """What stands over all the years or months that run across, such as ``Landings (t)``."""
 
 
 class _Body(NamedTuple):
@@ -60,27 +63,28 @@ def lay_out(
     *,
     header_line: int | None = None,
     split_at_spaces: bool = False,
+    merges: Collection[Merge] = (),
 ) -> Layout:
     """The table among a file's rows. Its header is looked for, with ``hints``, unless ``header_line`` is given."""
     rows = iter(rows)
     start = list(islice(rows, SAMPLE_ROWS))
     header_row = _header_row(start, name, hints, header_line)
-    header_line, header_cells = start[header_row]
-    headers = [cell.strip() for cell in header_cells]
     limits.require_within(
-        name, tr("columns"), len(headers), limits.COLUMNS, tr("Keep only the columns that are needed.")
+        name,
+        tr("columns"),
+        len(start[header_row][1]),
+        limits.COLUMNS,
+        tr("Keep only the columns that are needed."),
     )
+    header = joined_header(start, header_row, merges, look_above=header_line is None)
+    headers = header.names
+    header_line = header.rows[0][0]
 
-    above = detail("table_line_above_header", "above the header")
-    left_out = [LineLeftOut(line, above) for line, row in start[:header_row] if any(row)]
-    below = [(line, row) for line, row in start[header_row + 1 :] if any(row)]
-    if len(below) > 1 and _holds_units(below[0][1]):
-        line, units = below.pop(0)
-        headers = [_with_unit(header, unit) for header, unit in zip_longest(headers, units, fillvalue="")]
-        left_out.append(
-            LineLeftOut(line, detail("table_line_of_units", "units, which were added to the headers"))
-        )
-    if _has_row_names(below, len(headers)):
+    above = [(line, row) for line, row in start if line < header_line and any(row)]
+    left_out = [LineLeftOut(line, detail("table_line_above_header", "above the header")) for line, _ in above]
+    left_out += [LineLeftOut(line, _part_of_header(row)) for line, row in header.rows[1:]]
+    below = [(line, row) for line, row in start if line > header.rows[-1][0]]
+    if _has_row_names([row for row in below if any(row[1])], len(headers)):
         headers = ["", *headers]
 
     body = _body(chain(below, rows), len(headers), name)
@@ -95,6 +99,7 @@ def lay_out(
         lines=body.lines[is_data],
         header_line=header_line,
         lines_left_out=tuple(sorted(left_out + not_data, key=lambda each: each.line)),
+        heading=header.heading,
     )
 
 
@@ -108,14 +113,10 @@ def _header_row(start: list[NumberedRow], name: str, hints: Collection[str], hea
     raise InputError(f"{name}: {message}")
 
 
-def _holds_units(row: list[str]) -> bool:
-    cells = [cell.strip() for cell in row if cell.strip()]
-    wordy = all(is_unit(cell) or not re.search(r"\d|^#", cell) for cell in cells)
-    return wordy and not any(map(month_named, cells))
-
-
-def _with_unit(header: str, unit: str) -> str:
-    return f"{header} ({unit.strip(' ()[]')})" if unit.strip() else header
+def _part_of_header(row: list[str]) -> Note:
+    if is_row_of_units(row):
+        return detail("table_line_of_units", "units, which were added to the headers")
+    return detail("table_line_of_header", "more of the header, which was joined to the line above")
 
 
 def _has_row_names(rows: list[NumberedRow], width: int) -> bool:

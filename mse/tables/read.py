@@ -79,7 +79,9 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
     sheet = encoding = separator = None
     if is_workbook(file.content):
         sheet, cells = _only_sheet(file, options.get("sheet"), hints)
-        layout = lay_out(enumerate(cells, 1), file.name, hints, header_line=header_line)
+        layout = lay_out(
+            enumerate(cells.rows, 1), file.name, hints, header_line=header_line, merges=cells.merges
+        )
     else:
         text, encoding = decode(file.content, file.name, options.get("encoding"))
         separator, rows = split_rows(text, file.name, hints)
@@ -135,7 +137,7 @@ def _only_sheet(file: TableFile, wanted: str | None, hints: Collection[str]) -> 
 
 
 def _has_known_header(sheet: Sheet, hints: Collection[str]) -> bool:
-    header = find_header(sheet[:SAMPLE_ROWS], hints)
+    header = find_header(sheet.rows[:SAMPLE_ROWS], hints)
     return header is not None and header.known_names > 1
 
 

@@ -5,18 +5,27 @@ import re
 import zipfile
 import zlib
 from datetime import date, datetime
+from typing import TYPE_CHECKING, NamedTuple
 
 from mse.core import limits
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr, translatable
+from mse.tables.header_rows import Merge
 from mse.tables.numbers import exact_text
 
-Sheet = list[list[str]]
-"""Rows of cells."""
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FIX = translatable("Copy the table alone into a new workbook, or save it as CSV.")
+
+
+class Sheet(NamedTuple):
+    """Rows of cells, and which of the cells are merged."""
+
+    rows: list[list[str]]
+    merges: list[Merge]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -33,13 +42,20 @@ def sheets(content: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
             _check_size(content, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names if wanted is None else [_chosen(book.sheet_names, str(wanted), name)]
-        found = {each: book.get_sheet_by_name(each).to_python(skip_empty_area=False) for each in names}
+        found = {each: _sheet(book.get_sheet_by_name(each)) for each in names}
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException:  # A damaged file can raise anything, even a Rust panic, which is no Exception.
         message = tr("the workbook is damaged, locked or of another kind. {fix}", fix=tr(_FIX))
         raise InputError(f"{name}: {message}") from None
-    return {each: [[_text(cell) for cell in row] for row in rows] for each, rows in found.items() if rows}
+    return {each: sheet for each, sheet in found.items() if sheet.rows}
+
+
+def _sheet(stored: "CalamineSheet") -> Sheet:
+    rows = [[_text(cell) for cell in row] for row in stored.to_python(skip_empty_area=False)]
+    # An ods file's merges are not given, so it is read as its CSV export would be.
+    ranges = stored.merged_cell_ranges or ()
+    return Sheet(rows, [Merge(top + 1, bottom + 1, left, right) for (top, left), (bottom, right) in ranges])
 
 
 def _chosen(names: list[str], wanted: str, name: str) -> str:
