@@ -8,6 +8,7 @@ from mse.core.arrays import Array
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.inputs.base import key
+from mse.tables.periods import require_a_step
 from mse.tables.series import CatchSeries, read_series
 from mse.tables.table import Table
 
@@ -20,6 +21,7 @@ Step = Annotated[
 def read_years(table: Table, step: str | None) -> CatchSeries:
     """The table as a series with one row for every year. Anything else is an ``InputError``."""
     series = read_series(table, step=step)
+    require_a_step(series.periods, table, "year")
     if series.periods.step != "year":
         message = tr(
             "the rows are by {step}, but this model is yearly. Add them up with --step year.",

@@ -21,6 +21,7 @@ _STEP_TITLES = {
     "week": translatable("Week"),
     "month": translatable("Month"),
     "year": YEAR_AXIS,
+    "row": translatable("Row"),
 }
 
 

@@ -1,4 +1,4 @@
-"""Words as people type them in English, French and Spanish."""
+"""Words as people type them in English, French, Spanish and Portuguese."""
 
 import re
 import unicodedata
@@ -7,9 +7,10 @@ from mse.core.months import MONTH_NAMES
 
 _FRENCH = "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre"
 _SPANISH = "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre"
+_PORTUGUESE = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"
 _MONTHS = {"setiembre": 9} | {
     name.lower(): number
-    for names in (MONTH_NAMES, _FRENCH.split(), _SPANISH.split())
+    for names in (MONTH_NAMES, _FRENCH.split(), _SPANISH.split(), _PORTUGUESE.split())
     for number, name in enumerate(names, 1)
 }
 _ASCII_FOR = {

@@ -38,12 +38,23 @@ def is_monthly_run(days: Dates) -> bool:
     return bool(np.ptp(months.astype("datetime64[Y]")))
 
 
+def serial_of_1904(text: str) -> date | None:
+    """The date that a number is in a workbook that counts days from 1904, as Excel for the Mac did."""
+    found = re.fullmatch(r"(\d{5})(\.\d+)?", text)
+    return date(1904, 1, 1) + timedelta(int(found[1])) if found and int(found[1]) in _EXCEL_DAYS else None
+
+
+def date_words(text: str) -> tuple[list[str], list[str]]:
+    """The names and the numbers of a date, less its time of day, and words such as ``de``."""
+    words = re.findall(r"[a-z]+|[0-9]+", _ORDINAL_ENDING.sub("", plain(_TIME.sub("", text))))
+    names = [word for word in words if not word.isdigit() and word not in _FILLERS]
+    return names, [word for word in words if word.isdigit()]
+
+
 def _read(text: str, order: str) -> date | None:
     if found := _ONE_NUMBER.fullmatch(text):
         return _from_one_number(found[1] or found[3])
-    words = re.findall(r"[a-z]+|[0-9]+", _ORDINAL_ENDING.sub("", plain(text)))
-    numbers = [word for word in words if word.isdigit()]
-    names = [word for word in words if not word.isdigit() and word not in _FILLERS]
+    names, numbers = date_words(text)
     if names:
         return _from_month_name(names, numbers)
     return _from_numbers(numbers, order)
@@ -64,7 +75,7 @@ def _from_month_name(names: list[str], numbers: list[str]) -> date | None:
     if month is None or len(names) > 1 or not 1 <= len(numbers) <= 2:
         return None
     year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-    return date(_year(year), month, int(day[0]) if day else 1)
+    return date(full_year(year), month, int(day[0]) if day else 1)
 
 
 def _from_numbers(numbers: list[str], order: str) -> date | None:
@@ -79,10 +90,11 @@ def _from_numbers(numbers: list[str], order: str) -> date | None:
         day, month, year = numbers
     else:
         month, day, year = numbers
-    return date(_year(year), int(month), int(day))
+    return date(full_year(year), int(month), int(day))
 
 
-def _year(digits: str) -> int:
+def full_year(digits: str) -> int:
+    """The year that four digits, or two, stand for."""
     if len(digits) == 4:
         return int(digits)
     if len(digits) == 2:

@@ -11,7 +11,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
 from mse.tables.delimited import SEPARATORS
 from mse.tables.form import FileForm
-from mse.tables.periods import STEPS, periods_of
+from mse.tables.periods import ROW, has_time, periods_of
 from mse.tables.roles import LABEL_ROLES, ColumnMeaning, is_cohort_role, is_role
 from mse.tables.table import Table
 
@@ -31,6 +31,7 @@ _PERIOD_BY_STEP = {
     "week": translatable("{first} to {last}, by week"),
     "month": translatable("{first} to {last}, by month"),
     "year": translatable("{first} to {last}, by year"),
+    ROW: translatable("{first} to {last}"),
 }
 _MOST_LEFT_OUT = 1000
 
@@ -57,8 +58,10 @@ def describe(table: Table) -> pd.DataFrame:
     """Rows of ``item, reading``: the file's form, the period, each column, and each row left out."""
     values = values_of(table)
     rows = [*_form_rows(table.form), (tr("Rows"), f"{len(table):,}")]
-    if any(table.has(role) for role in ("date", *STEPS)):
+    if has_time(table) or any(role.startswith("catch") for role in values):
         rows.append((tr("Period"), _period(table)))
+    if table.remarks:
+        rows.append((tr("Time"), " ".join(note.text for note in table.remarks.values())))
     rows += [
         (tr("Column {header}", header=header), _reading(table, header, values)) for header in table.cells
     ]

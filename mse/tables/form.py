@@ -30,5 +30,7 @@ class FileForm:
     lines_left_out: tuple[LineLeftOut, ...] = ()
     decimal: str | None = None
     """The decimal mark, if the user gave it."""
+    iso_weeks: bool = False
+    """Whether the weeks were written as ``2019-W05``, and so are those of ISO 8601."""
     date_order: str | None = None
     """One of ``mse.tables.dates.ORDERS``, if the user gave it."""

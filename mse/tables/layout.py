@@ -17,10 +17,9 @@ from mse.core.messages import tr
 from mse.core.notes import Note, detail
 from mse.core.words import month_named
 from mse.tables.form import LineLeftOut, NumberedRow
-from mse.tables.header import SAMPLE_ROWS, find_header, months_across
+from mse.tables.header import SAMPLE_ROWS, find_header, months_across, periods_across
 from mse.tables.header_rows import Merge, is_row_of_units, joined_header
 from mse.tables.numbers import as_flags, is_missing, looks_like_number
-from mse.tables.roles import meaning_of
 
 _TOTAL = (
     r"(?i)^(sub|sous[- ]|grand )?(total(s|es)?|totaux|somme|sum|suma|moyenne|mean|average|media|promedio)\b"
@@ -45,6 +44,8 @@ class Layout:
     notes: tuple[Note, ...] = ()
     heading: str = ""
     """What stands over all the years or months that run across, such as ``Landings (t)``."""
+    titles: tuple[str, ...] = ()
+    """The lines above the header."""
 
 
 class _Body(NamedTuple):
@@ -100,6 +101,7 @@ def lay_out(
         header_line=header_line,
         lines_left_out=tuple(sorted(left_out + not_data, key=lambda each: each.line)),
         heading=header.heading,
+        titles=tuple(" ".join(row).strip() for _, row in above),
     )
 
 
@@ -128,15 +130,14 @@ def _has_row_names(rows: list[NumberedRow], width: int) -> bool:
 
 
 def _column_names(headers: list[str]) -> list[str]:
-    """Repeated headers are told apart. In a year × month layout, the column before the months is the year."""
+    """Repeated headers are told apart. Before months or years that run across, a column needs no header."""
     names = [
         f"{header} [column {number}]" if header and headers.count(header) > 1 else header
         for number, header in enumerate(headers, 1)
     ]
-    months = months_across(names)
-    if months and not any(meaning_of(name).role == "year" for name in names):
-        first_month = min(names.index(month) for month in months)
-        names[max(first_month - 1, 0)] = "year"
+    across = [names.index(month) for month in months_across(names)] or periods_across(names)
+    if across and min(across) > 0 and not names[min(across) - 1]:
+        names[min(across) - 1] = f"[column {min(across)}]"
     return names
 
 

@@ -15,12 +15,13 @@ from mse.tables.delimited import split_rows
 from mse.tables.form import FileForm, LineLeftOut
 from mse.tables.header import SAMPLE_ROWS, find_header
 from mse.tables.layout import lay_out
-from mse.tables.reshape import filled_down, one_row_a_month
+from mse.tables.reshape import one_row_a_period
 from mse.tables.source import TableFile, TableLike, table_file
 from mse.tables.table import Table
 from mse.tables.text import decode
+from mse.tables.time_columns import with_plain_time
 from mse.tables.where import keep_where
-from mse.tables.workbook import Sheet, is_workbook, sheets
+from mse.tables.workbook import Sheet, counts_from_1904, is_workbook, sheets
 
 __all__ = ["ReadOptions", "Table", "read_table"]
 
@@ -65,7 +66,9 @@ def read_table(source: TableLike, expected: Collection[str] = (), **options: Unp
     """
     columns = options.get("columns") or {}
     hints = {plain(header) for header in (*expected, *columns.values())}
-    table = _with_roles(_whole_table(table_file(source), hints, options), columns)
+    file = table_file(source)
+    table = _with_roles(_whole_table(file, hints, options), columns)
+    table = with_plain_time(table, counts_from_1904=counts_from_1904(file.content))
     where = options.get("where") or ()
     for comparison in [where] if isinstance(where, str) else where:
         table = _selected(table, comparison)
@@ -86,7 +89,7 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
         text, encoding = decode(file.content, file.name, options.get("encoding"))
         separator, rows = split_rows(text, file.name, hints)
         layout = lay_out(rows, file.name, hints, header_line=header_line, split_at_spaces=separator == " ")
-    layout = filled_down(one_row_a_month(layout))
+    layout = one_row_a_period(layout)
     form = FileForm(
         header_line=layout.header_line,
         encoding=encoding,

@@ -8,7 +8,9 @@ import numpy as np
 from mse.core.arrays import Array, Flags, Ints, Labels, first_true
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n, translatable
+from mse.tables.new_year import start_year
 from mse.tables.periods import Periods, periods_of
+from mse.tables.season_months import within_season
 from mse.tables.table import Table
 
 _CATCH_UNITS = {"catch_n": "animals", "catch": "", "catch_t": "t", "catch_kg": "kg"}
@@ -123,19 +125,7 @@ def read_series(
     -------
     CatchSeries
     """
-    periods = periods_of(table, step)
-    season = np.array(table.texts("season")) if table.has("season") else np.full(len(table), "")
-    if first_month is not None and periods.month is not None:
-        months_after_first = ((last_month or first_month - 1) - first_month) % 12
-        in_season = (periods.month - first_month) % 12 <= months_after_first
-        if not in_season.any():
-            message = tr("no row lies in the season's months. Check the first and last month.")
-            raise InputError(f"{table.source}: {message}")
-        if periods.year is not None and not table.has("season"):
-            season = np.where(periods.month < first_month, periods.year - 1, periods.year).astype(str)
-        table = table.rows(in_season)
-        periods = periods.take(np.flatnonzero(in_season))
-        season = season[in_season]
+    table, periods, season = within_season(table, periods_of(table, step), first_month, last_month)
     series = _in_file_order(table, periods, season).take(_time_order(periods, season))
     if step:
         series = _summed(series)
@@ -147,7 +137,7 @@ def _time_order(periods: Periods, season: Labels) -> Ints:
     """Seasons go by their dates or, where each restarts the count of weeks, by their labels."""
     labels, season_of_row = np.unique(season, return_inverse=True)
     if periods.year is None:
-        starts = np.array([float(label) if label.isdigit() else 0.0 for label in labels])
+        starts = np.array([float(label if label.isdecimal() else start_year(label) or 0) for label in labels])
     else:
         starts = np.array([periods.x[season_of_row == each].min() for each in range(len(labels))])
     return np.lexsort((periods.number, season_of_row, starts[season_of_row]))

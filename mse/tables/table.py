@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from mse.core.arrays import Array, Dates, Flags, Ints, first_true
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
+from mse.core.notes import Note
 from mse.core.words import month_named, plain
 from mse.tables.dates import ORDERS, is_monthly_run, read_date
 from mse.tables.form import FileForm
@@ -36,6 +37,10 @@ class Table:
     form: FileForm
     chosen: Mapping[str, str] = field(default_factory=dict)
     """Headers that the user gave a role, by role."""
+    written: Mapping[str, pa.Array] = field(default_factory=dict)
+    """The file's own texts of each column of time whose ``cells`` were rewritten in a plain form."""
+    remarks: dict[str, Note] = field(default_factory=dict)
+    """What its readers had to infer, by code. All selections of its rows share them."""
     _readings: dict[str, dict[str, NumberColumn]] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -49,6 +54,10 @@ class Table:
     def rows(self, keep: Flags) -> "Table":
         """The same table with only those rows."""
         return replace(self, kept=self.kept[keep])
+
+    def remark(self, note: Note) -> None:
+        """Record something that was inferred in reading it, for every result to say. The first of a kind is kept."""
+        self.remarks.setdefault(note.code, note)
 
     def meaning(self, header: str) -> ColumnMeaning:
         """A column's role and unit, as the user gave them or else as its header says."""
@@ -97,7 +106,8 @@ class Table:
 
     def texts(self, role: str) -> list[str]:
         """As they were written, less the spaces round them."""
-        return self.cells[self.header(role)].take(self.kept).to_pylist()
+        header = self.header(role)
+        return self.written.get(header, self.cells[header]).take(self.kept).to_pylist()
 
     def numbers(self, role: str, *, missing_ok: bool = False, least: float = -math.inf) -> Array:
         """In the role's unit. A missing value is NaN, if it is allowed."""

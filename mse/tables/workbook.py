@@ -33,6 +33,18 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
+def counts_from_1904(content: bytes) -> bool:
+    """Whether it is a workbook whose serial numbers of days start in 1904, and not in 1900."""
+    if not content.startswith(_ZIP):
+        # The record Date1904, of two bytes and set to 1, and then the record CalcPrecision.
+        return content.startswith(_OLD_EXCEL) and b"\x22\0\2\0\1\0\x0e\0\2\0" in content
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in {"xl/workbook.xml", "content.xml"}.intersection(archive.namelist()):
+            if re.search(rb"""date1904=["'](1|true)|null-date [^>]*["']1904-""", archive.read(member)):
+                return True
+    return False
+
+
 def sheets(content: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
     """The sheet named or numbered, or else all that hold anything."""
     from python_calamine import CalamineWorkbook

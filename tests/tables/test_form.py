@@ -57,8 +57,8 @@ def test_a_line_of_units_joins_the_header():
 
 
 def test_a_year_by_month_layout_names_the_columns_that_it_does_not_use():
-    (note,) = read("month,2001,2002,port\njan,1,2,3\nfeb,3,4,5").form.notes
-    assert (note.code, note.values) == ("table_year_by_month_in_part", {"headers": ["port"]})
+    (note,) = read("month,2001,2002,depth\njan,1,2,3\nfeb,3,4,5").form.notes
+    assert (note.code, note.values) == ("table_year_by_month_in_part", {"headers": ["depth"]})
 
 
 def test_the_description_and_the_faults_are_translated():

@@ -58,6 +58,14 @@ def decimal_years(table: pd.DataFrame) -> pd.Series:
 def parts_by_month(table: Table) -> RowParts:
     """Give each row of a table to its month, or share it between two."""
     periods = periods_of(table)
+    if (
+        periods.step == "week"
+        and periods.year is not None
+        and table.has("month")
+        and not table.has("date")
+        and not table.has("day")
+    ):
+        periods = periods_of(table, "month")
     rows = np.arange(len(table))
     if periods.year is None or periods.step == "year":
         raise InputError(
@@ -69,11 +77,10 @@ def parts_by_month(table: Table) -> RowParts:
         )
     if periods.step == "month":
         return RowParts(rows, periods.number, np.ones(len(rows)), "month", [])
-    days_a_row = 7 if periods.step == "week" else 1
-    if periods.month is None:
-        days = _days_of_numbered_weeks(table, periods.year, periods.time)
-    else:
-        days = periods.labels.astype("datetime64[D]")[:, None] + np.arange(days_a_row)
+    assert periods.first_day is not None
+    days = periods.first_day[:, None] + np.arange(7 if periods.step == "week" else 1)
+    if not (table.has("date") or table.has("day") or table.form.iso_weeks):
+        days = _within_their_years(table, days, periods.year, periods.time)
     return RowParts(
         row=np.repeat(rows, days.shape[1]),
         month=days.astype("datetime64[M]").astype(int).ravel(),
@@ -83,15 +90,13 @@ def parts_by_month(table: Table) -> RowParts:
     )
 
 
-def _days_of_numbered_weeks(table: Table, years: Ints, weeks: Ints) -> _Days:
-    """``[row, day]``. Week 53 ends with its year."""
+def _within_their_years(table: Table, days: _Days, years: Ints, weeks: Ints) -> _Days:
+    """``[row, day]`` of weeks that are counted from 1 January. Week 53 ends with its year."""
     impossible = (weeks < 1) | (weeks > 53)
     if impossible.any():
         row = int(np.argmax(impossible))
         raise table.fault(row, "week", tr("there is no week {week}. Use 1 to 53.", week=weeks[row]))
-    year_starts = (years - _EPOCH_YEAR).astype("datetime64[Y]")
-    days = year_starts.astype("datetime64[D]")[:, None] + 7 * (weeks[:, None] - 1) + np.arange(7)
-    last_days = (year_starts + 1).astype("datetime64[D]")[:, None] - 1
+    last_days = (years + 1 - _EPOCH_YEAR).astype("datetime64[Y]").astype("datetime64[D]")[:, None] - 1
     return np.minimum(days, last_days)
 
 

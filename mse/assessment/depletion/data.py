@@ -11,6 +11,7 @@ from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, detail
+from mse.tables.periods import periods_of, require_a_step
 from mse.tables.series import CatchSeries, read_series
 from mse.tables.table import Table
 
@@ -77,13 +78,18 @@ def read_seasons(table: Table, options: Options) -> SeasonsRead:
 def _first_month(table: Table, options: Options) -> int | None:
     """As given. If only the last month is, seasons open in the month of the first row."""
     if options.first_month is None and options.last_month and not table.has("season"):
-        months = read_series(table, step=options.step).periods.month
-        return None if months is None else int(months[0])
+        periods = periods_of(table, options.step)
+        return None if periods.month is None else int(periods.month[periods.number.argmin()])
     return options.first_month
 
 
 def _read_steps(table: Table, options: Options, first_month: int | None) -> CatchSeries:
-    series = read_series(table, step=options.step, first_month=first_month, last_month=options.last_month)
+    last_month = options.last_month
+    if (first_month or last_month) and periods_of(table, options.step).month is None:
+        # With no calendar, the first month places the first row, and the last can only end a forecast.
+        first_month, last_month = None, None if options.forecasts else last_month
+    series = read_series(table, step=options.step, first_month=first_month, last_month=last_month)
+    require_a_step(series.periods, table, "month")
     step = series.periods.step
     if step in STEP_MONTHS:
         return series
@@ -196,15 +202,13 @@ def _calendar_months(series: CatchSeries, options: Options) -> Ints:
     periods = series.periods
     if periods.month is not None:
         return periods.month
-    if periods.year is not None:
-        return np.minimum(((periods.time - 0.5) * STEP_MONTHS["week"]).astype(int) + 1, 12)
     if options.first_month is None and options.has_second_pulse:
         message = tr(
-            "the weeks have no dates, so the second pulse cannot be placed. "
+            "the rows have no dates, so the second pulse cannot be placed. "
             "Give the month of the first row with --first-month, or use --pulse 0."
         )
         raise InputError(f"{series.source}: {message}")
-    months_elapsed = ((np.arange(len(series)) + 0.5) * STEP_MONTHS["week"]).astype(int)
+    months_elapsed = ((np.arange(len(series)) + 0.5) * STEP_MONTHS[periods.step]).astype(int)
     return ((options.first_month or 1) - 1 + months_elapsed) % 12 + 1
 
 

@@ -15,7 +15,7 @@ from mse.assessment.conditioning.options import FISHERY_OPTIONS
 from mse.assessment.conditioning.task import ConditioningTask
 from mse.assessment.conditioning.today import rates_about, rest_on_given_rate, rules_of_the_data, set_today
 from mse.assessment.generalized.facts import GeneralizedFacts
-from mse.core.arrays import Array, Ints
+from mse.core.arrays import Array
 from mse.core.messages import tr, translatable
 from mse.core.notes import blocking, caution, detail
 from mse.inputs.draws import Draws
@@ -25,11 +25,9 @@ from mse.operating_model.fishing import policy_f
 from mse.operating_model.hatching import hatch_shares, hatchlings_per_recruit, mean_hatchlings
 from mse.operating_model.life_table import life_table
 from mse.operating_model.per_recruit import long_run_hatchlings
-from mse.tables.periods import Periods
 
 _STEPS_A_MONTH = {"day": 30.0, "week": 30 / 7, "month": 1.0}
 """The operating model's month has 30 days."""
-_CALENDAR_MONTHS_A_WEEK = 7 * 12 / 365.25
 _LARGEST_M = 1.5
 """A month. A fit that cannot identify M draws values at which no animal would live to be counted."""
 _LEAST_SHARE_CAUGHT = 1e-9
@@ -121,21 +119,11 @@ def _dated_catches(task: ConditioningTask, seasons: list[str]) -> MonthlyCatches
     used = [series for label, series in by_label.items() if len(by_label) == 1 or label in seasons]
     catches = []
     for series in used:
-        months = _calendar_months(series.periods)
+        months = series.periods.month
         if months is None:
             return None
         catches.append(SeasonCatch(months, series.numbers_caught(), series.catch_t))
     return mean_catches(catches)
-
-
-def _calendar_months(periods: Periods) -> Ints | None:
-    """Each period's month, from its date or from its week of the year. None if it has neither."""
-    if periods.month is not None:
-        return periods.month
-    if periods.year is None or periods.step != "week":
-        return None
-    months_gone_by_midweek = ((periods.time - 0.5) * _CALENDAR_MONTHS_A_WEEK).astype(int)
-    return np.minimum(months_gone_by_midweek + 1, 12)
 
 
 def _monthly_mortality(changes: Changes, task: ConditioningTask, seasons: list[str]) -> float | Array:

@@ -6,6 +6,7 @@ from mse.assessment.generalized.equations import CatchAndEffort, Pulses
 from mse.assessment.generalized.options import WEEKS_IN_STEP, Options
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
+from mse.tables.periods import require_a_step
 from mse.tables.series import CatchSeries, read_series
 from mse.tables.table import Table
 
@@ -29,6 +30,7 @@ _PULSE_OUTSIDE = {
 def read_periods(table: Table, options: Options) -> CatchSeries:
     """Every season's rows, by day, week or month."""
     series = read_series(table, step=options.step, first_month=options.first_month)
+    require_a_step(series.periods, table, "week")
     if series.periods.step not in WEEKS_IN_STEP:
         message = tr("its rows are by year, too long for depletion. Give days or weeks.")
         raise InputError(f"{table.source}: {message}")
