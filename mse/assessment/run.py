@@ -21,7 +21,7 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     check_predictions(fit)
 
     record = new_record("fit", int(seed), inputs.document(), plain_json({**fit.facts, **_facts(fit)}))
-    notes = [*fit.warnings, *fit.notes]
+    notes = [*dict.fromkeys(table.remarks), *fit.warnings, *fit.notes]
     if not fit.usable:
         blank = fit.summary.assign(estimate=np.nan, sd=np.nan, lower=np.nan, upper=np.nan)
         return assemble(blank, {"withheld": fit.summary, "fitted": fit.fitted}, notes, record)

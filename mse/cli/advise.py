@@ -40,6 +40,9 @@ def advise(
     join: Annotated[
         list[str] | None, Option(metavar="FILE", help="A further table, joined by month. Repeatable.")
     ] = None,
+    grades: Annotated[
+        str | None, Option(metavar="TEXT", help='The weights of coded grades: "T1=over 3 kg; T2=2-3 kg".')
+    ] = None,
     selectivity: Annotated[
         str | None,
         Option(metavar="weight|age|both", help="What the gear selects by. Default: both, with size classes."),
@@ -72,6 +75,7 @@ def advise(
         "price": price,
         "currency": currency,
         "join": join,
+        "grades": grades,
         "selectivity": selectivity,
         "priors": priors,
         "columns": options.columns(column) or None,

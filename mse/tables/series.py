@@ -8,6 +8,9 @@ import numpy as np
 from mse.core.arrays import Array, Flags, Ints, Labels, first_true
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n, translatable
+from mse.tables.logbook.kinds import require_one_species
+from mse.tables.logbook.rows import is_logbook, read_logbook
+from mse.tables.logbook.timeline import Timeline, timeline_of
 from mse.tables.new_year import start_year
 from mse.tables.periods import Periods, periods_of
 from mse.tables.season_months import within_season
@@ -114,7 +117,8 @@ def read_series(
     Parameters
     ----------
     table : Table
-        It needs a time and a catch. Its rows may be in any order.
+        It needs a time and a catch. Its rows may be in any order. Those of a logbook are added up, and
+        what that involved is added to its ``remarks``.
     step : {"day", "week", "month", "year"}, optional
         Sum rows into periods of this length. Indices are averaged, weighted by effort if there is any.
     first_month, last_month : int, optional
@@ -125,10 +129,21 @@ def read_series(
     -------
     CatchSeries
     """
+    logbook = None
+    if is_logbook(table, is_summed=bool(step)):
+        logbook = read_logbook(table, _catch_roles(table)[0])
+        if step is None:
+            require_one_species(logbook.labels, table.source, logbook.periods.step)
+        for note in logbook.notes:
+            table.remark(note)
+        table = logbook.times
     table, periods, season = within_season(table, periods_of(table, step), first_month, last_month)
-    series = _in_file_order(table, periods, season).take(_time_order(periods, season))
-    if step:
-        series = _summed(series)
+    order = _time_order(periods, season)
+    if logbook is None:
+        series = _in_file_order(table, periods, season).take(order)
+        series = _summed(series) if step else series
+    else:
+        series = _of_logbook(timeline_of(logbook, table, periods, season, order))
     _check_sequence(series)
     return series
 
@@ -168,15 +183,38 @@ def _in_file_order(table: Table, periods: Periods, season: Labels) -> CatchSerie
     )
 
 
+def _of_logbook(timeline: Timeline) -> CatchSeries:
+    summing = timeline.summing
+    table = summing.logbook.table
+    catches = summing.catches(_catch_roles(table))
+    main_role, catch = next(iter(catches.items()))
+    catch_n, catch_t = summing.numbers_and_tonnes(catches)
+    return CatchSeries(
+        source=table.source,
+        lines=timeline.lines,
+        periods=timeline.periods,
+        season=timeline.season,
+        catch=catch,
+        catch_unit=_CATCH_UNITS[main_role],
+        catch_n=catch_n,
+        catch_t=catch_t,
+        effort=summing.effort(),
+        indices={role: summing.index(role) for role in table.index_roles()},
+    )
+
+
+def _catch_roles(table: Table) -> list[str]:
+    named = [role for role in _CATCH_UNITS if table.named_by_user(role)]
+    return named or [role for role in _CATCH_UNITS if table.has(role)] or ["catch"]
+
+
 def _amounts(table: Table, role: str) -> Array:
     return table.numbers(role, missing_ok=True, least=0)
 
 
 def _catches(table: Table, effort: Array | None) -> dict[str, Array]:
     """Each column of catch by role, the preferred first. Where effort is 0, a missing catch is 0."""
-    named = [role for role in _CATCH_UNITS if table.named_by_user(role)]
-    roles = named or [role for role in _CATCH_UNITS if table.has(role)] or ["catch"]
-    catches = {role: _amounts(table, role) for role in roles}
+    catches = {role: _amounts(table, role) for role in _catch_roles(table)}
     for role, catch in catches.items():
         missing = np.isnan(catch) if effort is None else np.isnan(catch) & (effort != 0)
         if (row := first_true(missing)) is not None:

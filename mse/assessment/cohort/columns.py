@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from mse.assessment.cohort.dates import RowParts, month_label, parts_by_month
+from mse.assessment.cohort.logbook import logbook_months
 from mse.core.arrays import Array, Flags
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n
 from mse.core.notes import Note, caution, detail
 from mse.core.wording import first_few
-from mse.tables.roles import size_class
+from mse.tables.logbook.rows import is_logbook, read_logbook
+from mse.tables.roles import LABEL_ROLES, size_class
 from mse.tables.table import Table
 
 CATCH_ROLES = ("catch_t", "catch_kg", "catch")
@@ -33,14 +35,37 @@ class MonthlyTable(NamedTuple):
     notes: list[Note]
 
 
-def monthly_columns(table: Table, *, needs_catch: bool) -> MonthlyTable:
-    """Sum a table's rows to months, and say what was done with each column."""
-    parts = parts_by_month(table)
+def monthly_columns(table: Table, *, needs_catch: bool, grades: str | None = None) -> MonthlyTable:
+    """Sum a table's rows to months, and say what was done with each column. ``grades`` is the user's option."""
+    if grades and not (table.has("grade") and is_logbook(table, is_summed=True)):
+        message = tr(
+            "{source} has no column of grades. Name it with --column grade=HEADER.", source=table.source
+        )
+        raise InputError(f"--grades: {message}")
     roles = _useful_roles(table, needs_catch)
-    rows = _numbers(table, roles)
-    by_part = rows.iloc[parts.row].set_axis(parts.month)
-    frame = pd.DataFrame({name: _by_month(by_part, name, parts.share) for name in by_part}).sort_index()
-    notes = list(_notes(table, roles, rows, parts))
+    catch_role = next((role for role in roles if role in CATCH_ROLES), None)
+    if catch_role and is_logbook(table, is_summed=table.has("date") or table.has("day")):
+        frame, first_lines, parts, notes = logbook_months(
+            read_logbook(table, catch_role), roles, catch_role, grades
+        )
+        notes.append(
+            detail(
+                "cohort_logbook_summed",
+                "{source}: its {count:,} rows were summed to months.",
+                source=table.source,
+                count=len(table),
+            )
+        )
+        notes += _notes_on_what_was_left_out(
+            table, frame, _unused(table, roles, also=(*LABEL_ROLES, "price"))
+        )
+    else:
+        parts = parts_by_month(table)
+        rows = _numbers(table, roles)
+        by_part = rows.iloc[parts.row].set_axis(parts.month)
+        frame = pd.DataFrame({name: _by_month(by_part, name, parts.share) for name in by_part}).sort_index()
+        first_lines = pd.Series(table.lines[parts.row], parts.month).groupby(level=0).min()
+        notes = list(_notes(table, roles, rows, parts))
     amounts = [name for name in frame if name in (*CATCH_ROLES, "effort", "value")]
     if amounts and parts.partial_months:
         frame.loc[parts.partial_months, amounts] = np.nan
@@ -51,8 +76,8 @@ def monthly_columns(table: Table, *, needs_catch: bool) -> MonthlyTable:
                 months=[month_label(month) for month in parts.partial_months],
             )
         )
-    first_lines = pd.Series(table.lines[parts.row], parts.month).groupby(level=0).min()
-    currency = table.meaning(table.header("value")).unit.upper() if "value" in frame else ""
+    money = [table.header(role) for role in ("value", "price") if "value" in frame and table.has(role)]
+    currency = table.meaning(money[0]).unit.upper() if money else ""
     return MonthlyTable(table.source, frame, first_lines, currency, notes)
 
 
@@ -152,10 +177,14 @@ def _raised_to_the_catch(values: pd.Series, share: Array, catch: pd.Series) -> p
     return (_total(known, share) * raising_factor).fillna(without_a_catch)
 
 
-def _notes(table: Table, roles: list[str], rows: pd.DataFrame, parts: RowParts) -> Iterator[Note]:
+def _unused(table: Table, roles: list[str], also: tuple[str, ...] = ()) -> list[str]:
     used = {table.header(role) for role in roles}
     used |= {table.header(role) for role in _TIME_ROLES if table.has(role)}
-    unused = [header for header in table.cells if header not in used]
+    return [header for header in table.cells if header not in used and table.meaning(header).role not in also]
+
+
+def _notes(table: Table, roles: list[str], rows: pd.DataFrame, parts: RowParts) -> Iterator[Note]:
+    unused = _unused(table, roles)
     yield from _notes_on_what_was_left_out(table, rows, unused)
 
     month_of_row = pd.Series(parts.month).groupby(parts.row).first()

@@ -67,6 +67,11 @@ class Options(FitOptions):
     join: TablePaths = key(
         (), name="the further tables", about="A further table, joined by month. Repeatable."
     )
+    grades: str | None = key(
+        None,
+        name="the weights of the grades",
+        about='The live weights of grades that are codes or words, as in "T1=over 3 kg; T2=2-3 kg; Broken=none".',
+    )
     selectivity: SelectivityChoice = key(
         "auto",
         name="the kind of selectivity",

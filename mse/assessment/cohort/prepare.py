@@ -43,7 +43,7 @@ class CohortModels(NamedTuple):
 def cohort_models(table: Table, joined: Sequence[Table], options: Options, threads: int) -> CohortModels:
     """Read and screen the catches and any joined tables, and set the species' priors beside them."""
     species = load_species(options.species, {})
-    records = read_records(table, joined)
+    records = read_records(table, joined, options.grades)
     last_min_g = _last_minimum_size_g(records)
     notes = list(_notes_on_what_was_given(records, options, last_min_g))
     min_weight_g = options.min_weight

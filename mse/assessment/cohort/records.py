@@ -72,15 +72,15 @@ class Records:
         return months_in_words(self.months[which])
 
 
-def read_records(table: Table, joined: Sequence[Table] = ()) -> Records:
-    """Read the table of catches and any further tables.
+def read_records(table: Table, joined: Sequence[Table] = (), grades: str | None = None) -> Records:
+    """Read the table of catches and any further tables. ``grades`` gives the weights of a logbook's grades.
 
     Raises
     ------
     InputError
         If two tables give the same thing, or the catches cover under two years.
     """
-    catches = monthly_columns(table, needs_catch=True)
+    catches = monthly_columns(table, needs_catch=True, grades=grades)
     further = [monthly_columns(each, needs_catch=False) for each in joined]
     parts = [catches, *further]
     tables = _tables_by_role(parts)

@@ -1,0 +1,175 @@
+"""A logbook's rows, made ready to be added up: each with a time, a catch and its part of the effort."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from mse.core.arrays import Array, Flags
+from mse.core.notes import Note
+from mse.tables.logbook.groups import Groups, Names, cells_of, coded, grouped, names_in
+from mse.tables.logbook.kinds import FLEET_ROLES, notes_on_kinds, notes_on_mix, require_no_total
+from mse.tables.logbook.screening import note_on_undated, notes_on_blank_effort, notes_on_catches
+from mse.tables.logbook.trips import RowEffort, counted_trips, stated_effort, trips_of
+from mse.tables.numbers import is_missing
+from mse.tables.periods import STEPS, Periods, periods_of
+from mse.tables.roles import LABEL_ROLES
+from mse.tables.table import Table
+
+_TIMES_OF_DAY = {r"[T ,]+\d{1,2}[:h]\d\d.*$": "", r"^(\d{5})[.,]\d+$": r"\1"}
+"""On a clock, or as the fraction of a spreadsheet's count of days; and what is left of the match."""
+_SAMPLE_ROWS = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Logbook:
+    """The dated rows of a table that has several for each time."""
+
+    table: Table
+    times: Table
+    """The first row of each time as it is written, so that dates are read once and not for every row."""
+    time: Groups
+    """Each row's place in ``times``."""
+    periods: Periods
+    """Of ``times``, at the table's own step."""
+    labels: dict[str, Names]
+    """The columns of names, by role."""
+    catch: Array
+    """NaN where it is blank, and negative on a credit note."""
+    effort: RowEffort | None
+    lists_trips: bool
+    """Whether a time without a row had no fishing. In a table of fleets' totals, it is missing."""
+    notes: list[Note]
+
+
+def is_logbook(table: Table, *, is_summed: bool) -> bool:
+    """Whether its rows are trips, sales or fleets, and not a period each.
+
+    Where no column says what tells the rows of one time apart, they are added only if ``is_summed``.
+    """
+    if not _time_headers(table):
+        return False
+    labels = _label_headers(table)
+    if not (labels or is_summed):
+        return False
+    if "vessel" in labels and ("trip" in labels or table.has("date") or table.has("day")):
+        return True
+    if "trip" in labels and coded(cells_of(table, labels["trip"]))[0].size == len(table):
+        return True
+    time, undated = _times(_without_times_of_day(table))
+    return len(np.unique(time.of_row[~undated])) < (~undated).sum()
+
+
+def read_logbook(table: Table, catch_role: str) -> Logbook:
+    """Find each row's time, trip and effort, and note whatever a user should know of them.
+
+    Parameters
+    ----------
+    table : Table
+        One of which ``is_logbook`` holds.
+    catch_role : str
+        The role of the column that holds the catch.
+
+    Returns
+    -------
+    Logbook
+    """
+    notes = []
+    catch = table.numbers(catch_role, missing_ok=True)
+    by_day = _without_times_of_day(table)
+    time, undated = _times(by_day)
+    if undated.any():
+        notes.append(note_on_undated(table, undated, catch))
+        table, catch, time = table.rows(~undated), catch[~undated], grouped(time.of_row[~undated])
+    times = replace(by_day, kept=table.kept[time.starts()])
+    periods = periods_of(times)
+    when = _same_period(times, periods)
+    when = Groups(when.of_row[time.of_row], when.size)
+    number = periods.number[time.of_row]
+    labels = {
+        role: names_in(table, header, fold=role != "grade") for role, header in _label_headers(table).items()
+    }
+    landed = np.nan_to_num(catch)
+    for role in labels.keys() & {*FLEET_ROLES, "species", "grade", "vessel"}:
+        require_no_total(table.source, labels[role], when, landed)
+
+    trips = trips_of(labels, when, number if periods.step == "day" else None)
+    effort = _effort(table, catch, labels, when, trips)
+    notes += notes_on_kinds(table, labels, when)
+    notes += notes_on_catches(table, catch, trips or when)
+    if effort is not None:
+        notes += effort.notes
+        if not table.index_roles():
+            notes += notes_on_blank_effort(table, catch, effort.is_known)
+            notes += notes_on_mix(table.source, labels, number, landed * effort.is_known, effort.effort)
+    return Logbook(
+        table=table,
+        times=times,
+        time=time,
+        periods=periods,
+        labels=labels,
+        catch=catch,
+        effort=effort,
+        lists_trips=periods.step == "day" or "trip" in labels or "vessel" in labels,
+        notes=notes,
+    )
+
+
+def _effort(
+    table: Table, catch: Array, labels: dict[str, Names], when: Groups, trips: Groups | None
+) -> RowEffort | None:
+    if table.has("effort"):
+        stated = table.numbers("effort", missing_ok=True, least=0)
+        if (stated > 0).any() or trips is None:
+            return stated_effort(table.source, stated, catch, labels=labels, when=when, trips=trips)
+    if trips is None:
+        return None
+    return counted_trips(table.source, trips, catch, by_identifier="trip" in labels)
+
+
+def _label_headers(table: Table) -> dict[str, str]:
+    """By role. Of a boat's name and its number, say, the user's choice or else the first is taken."""
+    headers: dict[str, str] = {}
+    for header in [*table.chosen.values(), *table.cells]:
+        if (role := table.meaning(header).role) in LABEL_ROLES:
+            headers.setdefault(role, header)
+    return headers
+
+
+def _time_headers(table: Table) -> list[str]:
+    roles = ["date"] if table.has("date") else [role for role in STEPS if table.has(role)]
+    return [table.header(role) for role in roles]
+
+
+def _without_times_of_day(table: Table) -> Table:
+    """With them every row's date would be another text, to be read on its own."""
+    if not table.has("date"):
+        return table
+    header = table.header("date")
+    cells = table.cells[header]
+    sample = cells.take(np.arange(0, len(cells), 1 + len(cells) // _SAMPLE_ROWS))
+    for pattern, kept in _TIMES_OF_DAY.items():
+        if pc.any(pc.match_substring_regex(sample, pattern)).as_py():
+            groups, texts = coded(cells)
+            cells = pc.replace_substring_regex(texts, pattern, kept, max_replacements=1).take(groups.of_row)
+    return replace(table, cells={**table.cells, header: cells})
+
+
+def _times(table: Table) -> tuple[Groups, Flags]:
+    """The rows by their time as it is written, and which rows have none."""
+    columns = []
+    undated = np.zeros(len(table), bool)
+    for header in _time_headers(table):
+        groups, texts = coded(cells_of(table, header))
+        undated |= is_missing(texts)[groups.of_row]
+        columns.append(groups)
+    # A date may lack its year, and weeks may restart with each season.
+    beside = [role for role in ("year", "season") if table.has(role)]
+    columns += [coded(cells_of(table, table.header(role)))[0] for role in beside]
+    return columns[0].split_by(*columns[1:]), undated
+
+
+def _same_period(times: Table, periods: Periods) -> Groups:
+    """One day may be written in several ways."""
+    same = grouped(periods.number)
+    return same.split_by(coded(cells_of(times, times.header("season")))[0]) if times.has("season") else same
