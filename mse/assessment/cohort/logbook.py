@@ -1,5 +1,6 @@
 """A logbook or sales notes, as the monthly columns of a cohort fit."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +119,7 @@ def _with_idle_months(frame: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
     known = frame.index.to_numpy()
     idle = [
         month
-        for before, after in zip(known, known[1:], strict=False)
+        for before, after in itertools.pairwise(known)
         if after - before <= _MONTHS_A_YEAR
         for month in range(before + 1, after)
     ]

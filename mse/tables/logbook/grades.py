@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +66,7 @@ class GradeClasses(NamedTuple):
     def roles(self, kind: str) -> list[str]:
         """Such as ``kg_500_1000``, for the ``kind`` ``kg``."""
         ends = ["up" if math.isinf(edge) else f"{edge:.0f}" for edge in self.edges_g]
-        return [f"{kind}_{low}_{high}" for low, high in zip(ends, ends[1:], strict=False)]
+        return [f"{kind}_{low}_{high}" for low, high in pairwise(ends)]
 
 
 def bounds_of(grade: str) -> Bounds | None:
