@@ -7,8 +7,10 @@ from mse.assessment.checks import check_predictions
 from mse.assessment.facts import FitFacts
 from mse.assessment.fit_inputs import FitInputs
 from mse.assessment.result import Fit, FitContext
+from mse.core.notes import Severity
 from mse.core.result import Result, assemble, new_record, plain_json
 from mse.core.threads import Progress
+from mse.tables.table import Table
 
 _MOST_CORRELATED_PARAMETERS = 40
 
@@ -19,15 +21,24 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     context = FitContext(seed=seed, threads=threads, progress=progress, tables=further)
     fit = inputs.model.fit_module().fit(table, inputs.options, context)
     check_predictions(fit)
+    _add_remarks(fit, table)
 
     record = new_record("fit", int(seed), inputs.document(), plain_json({**fit.facts, **_facts(fit)}))
-    notes = [*dict.fromkeys(table.remarks), *fit.warnings, *fit.notes]
+    notes = [*fit.warnings, *fit.notes]
     if not fit.usable:
         blank = fit.summary.assign(estimate=np.nan, sd=np.nan, lower=np.nan, upper=np.nan)
         return assemble(blank, {"withheld": fit.summary, "fitted": fit.fitted}, notes, record)
     result = assemble(fit.summary, _tables(fit), notes, record)
     result.files = fit.files
     return result
+
+
+def _add_remarks(fit: Fit, table: Table) -> None:
+    """A doubt about the data comes before one about the fit, unless the fit must first say why it failed."""
+    remarks = list(dict.fromkeys(table.remarks))
+    cautions = [note for note in remarks if note.severity != Severity.DETAIL]
+    fit.warnings = [*cautions, *fit.warnings] if fit.usable else [*fit.warnings, *cautions]
+    fit.notes = [*(note for note in remarks if note not in cautions), *fit.notes]
 
 
 def _facts(fit: Fit) -> FitFacts:

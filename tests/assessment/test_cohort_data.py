@@ -55,7 +55,7 @@ def test_rows_of_one_month_are_summed_and_their_weights_pooled(table):
     model, notes = read(pd.concat(halves))
     np.testing.assert_allclose(model.fishing.catch, table["catch_kg"])
     np.testing.assert_allclose(model.sizes.mean_weight_g, (table["mean_weight_g"] + 3000) / 4)
-    assert "port" in notes["unused_columns"] and "repeated_rows" not in notes
+    assert "port" in notes["logbook_fleets_added"] and "logbook_repeated_rows" not in notes
     assert "line 62" in read(pd.concat([table, table[:1]]))[1]["repeated_rows"]
 
 
@@ -99,7 +99,7 @@ def test_a_change_of_unit_blocks_the_advice(table, column, factor, code):
 
 def test_rows_of_several_species_are_pointed_out(table):
     both = pd.concat([table.assign(species="octopus"), table.assign(species="grouper")])
-    assert '--where "species==octopus"' in read(both)[1]["kinds_summed"]
+    assert '--where "species==octopus"' in read(both)[1]["logbook_species_added"]
 
 
 def test_a_joined_index_must_look_like_a_catch_rate(table):
