@@ -35,7 +35,7 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
 
 def _add_remarks(fit: Fit, table: Table) -> None:
     """A doubt about the data comes before one about the fit, unless the fit must first say why it failed."""
-    remarks = list(dict.fromkeys(table.remarks))
+    remarks = table.remarks.values()
     cautions = [note for note in remarks if note.severity != Severity.DETAIL]
     fit.warnings = [*cautions, *fit.warnings] if fit.usable else [*fit.warnings, *cautions]
     fit.notes = [*(note for note in remarks if note not in cautions), *fit.notes]

@@ -9,6 +9,7 @@ from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
+from mse.core.wording import first_few
 from mse.tables.logbook.groups import Groups, Names, cells_of, names_in, ratio
 from mse.tables.numbers import looks_like_number
 from mse.tables.roles import is_cohort_role, is_role
@@ -47,15 +48,14 @@ def notes_on_kinds(table: Table, labels: Mapping[str, Names], when: Groups) -> I
             header=labels["species"].header,
             first=species[0],
         )
-    for role in FLEET_ROLES:
-        if role in labels and len(names := named(labels[role])) > 1:
-            yield detail(
-                "logbook_fleets_added",
-                "{source}: rows of each {header} were added together: {names:first_few}.",
-                source=table.source,
-                header=labels[role].header,
-                names=names,
-            )
+    fleets = [labels[role] for role in FLEET_ROLES if role in labels and len(named(labels[role])) > 1]
+    if fleets:
+        yield detail(
+            "logbook_fleets_added",
+            "{source}: rows that differ in these were added together: {columns:listed}.",
+            source=table.source,
+            columns=[f"{each.header} ({first_few(named(each))})" for each in fleets],
+        )
     if "species" not in labels:
         yield from _unknown_kinds(table, when)
 

@@ -44,16 +44,17 @@ def timeline_of(logbook: Logbook, times: Table, periods: Periods, season: Labels
     if logbook.lists_trips:
         same_season = season[starts][1:] == season[starts][:-1]
         lengths[:-1] = np.where(same_season, np.maximum(np.diff(periods.number[starts]), 1), 1)
-        times.remarks.extend(notes_on_gaps(times.source, own.step, own.number, own.labels, season))
+        for note in notes_on_gaps(times.source, own.step, own.number, own.labels, season):
+            times.remark(note)
     if (idle := int(lengths.sum()) - len(starts)) > _MOST_IDLE_PERIODS:
         raise _too_long(times.source, periods, starts, lengths)
     if idle:
-        times.remarks.append(note_on_idle(times.source, idle))
+        times.remark(note_on_idle(times.source, idle))
 
     place = lengths.cumsum() - lengths
     before = np.repeat(starts, lengths)
     offset = np.arange(len(before)) - np.repeat(place, lengths)
-    if own.step == "day" and own.month is not None and periods.step in ("day", "week"):
+    if own.step == "day" and own.first_day is not None and periods.step in ("day", "week"):
         filled = _of_days(_first_days(own, season, before, offset, periods.step), periods.step)
     else:
         filled = _counted_on(periods.take(before), offset)
@@ -106,6 +107,7 @@ def _counted_on(periods: Periods, offset: Ints) -> Periods:
         x=x,
         year=year,
         month=time if step == "month" else periods.month,
+        first_day=None if periods.first_day is None else periods.first_day + 7 * offset,
     )
 
 
