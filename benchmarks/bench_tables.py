@@ -1,10 +1,15 @@
-"""The table reader on a large French file, beside pandas told exactly how to read it."""
+"""The table reader on a large French file and on a logbook, beside pandas told exactly how to read them."""
 
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Row, from_the_prompt
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Row, best_seconds, from_the_prompt
+from mse.tables.read import read_table
+from mse.tables.series import read_series
 
 OURS = "import sys, mse; mse.check(sys.argv[1])"
 PANDAS = (
@@ -13,8 +18,40 @@ PANDAS = (
 )
 
 
+def write_logbook(path: Path, count: int) -> None:
+    """Ten years of 1,000 boats' sales, with three grades a trip, each of which repeats the trip's effort."""
+    rng = np.random.default_rng(0)
+    trip, grade = np.divmod(np.arange(count), 3)
+    day, boat = np.divmod(np.sort(rng.choice(3650 * 1000, trip[-1] + 1, replace=False))[trip], 1000)
+    catch_kg = rng.gamma(2, 20, count).round(1)
+    columns = {
+        "date": np.datetime64("2010-01-01") + day,
+        "vessel": np.array([f"PT-{each:04}" for each in range(1000)])[boat],
+        "port": np.array(["Olhao", "Tavira", "Sagres", "Lagos"])[boat % 4],
+        "grade": np.array(["<1 kg", "1-2 kg", ">2 kg"])[grade],
+        "catch_kg": catch_kg,
+        "effort": rng.integers(50, 900, trip[-1] + 1)[trip],
+        "value_eur": (catch_kg * (5 + grade)).round(2),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def logbook_row(folder: str, count: int = 1_000_000) -> Row:
+    path = Path(folder, "logbook.csv")
+    write_logbook(path, count)
+    seconds = best_seconds(lambda: read_series(read_table(path), step="month"))
+    baseline = best_seconds(lambda: pd.read_csv(path, parse_dates=["date"]))
+    return Row(
+        f"Read a logbook of {count:,} rows and sum it to months",
+        f"{seconds:.2f} s; {seconds / baseline:.1f}× pandas' time to read it",
+        "2× pandas",
+        seconds <= 2 * baseline,
+    )
+
+
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
+        yield logbook_row(folder)
         for count in (100_000, 1_000_000):
             path = Path(folder, "large.csv")
             lines = (

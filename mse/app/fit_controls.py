@@ -100,7 +100,9 @@ def _control(offered: AppOption, field: OptionField, preset: str | float | None,
             label, words, _place_of(preset, words), placeholder=hint, help=field.about, key=key
         )
     if field.is_text:
-        text = st.text_input(label, str(preset or ""), max_chars=_LONGEST_TEXT, help=field.about, key=key)
+        text = st.text_input(
+            label, str(preset or ""), max_chars=offered.most or _LONGEST_TEXT, help=field.about, key=key
+        )
         return text or None
     number = None if preset is None else float(preset)
     return st.number_input(label, value=number, format="%g", placeholder=hint, help=field.about, key=key)

@@ -14,6 +14,7 @@ from mse.core.limits import require_within
 from mse.core.messages import tr
 from mse.core.paths import shipped_folder
 from mse.core.threads import Progress, no_progress
+from mse.tables.logbook.summary import rows_once_summed
 from mse.tables.read import ReadOptions, read_table
 from mse.tables.source import TableFile
 
@@ -51,7 +52,8 @@ def bounded_fit(
 def _require_affordable(
     model: Model, file: TableFile, reading: ReadOptions, options: Mapping[str, object]
 ) -> None:
-    rows = len(read_table(file, **reading))
+    step = options.get("step", "month" if model.name == "cohort" else None)
+    rows = rows_once_summed(read_table(file, **reading), str(step) if step else None)
     fix = tr("Keep fewer with the row filter, or use `mse fit`, which has no such limit.")
     require_within(file.name, tr("rows"), rows, model.app.most_rows, fix)
     for offered in model.app.options:

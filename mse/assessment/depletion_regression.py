@@ -85,6 +85,13 @@ def read_season(table: Table, options: RegressionOptions) -> SeasonCatches:
         message = tr("this model takes one index. Choose it with --column index=HEADER.")
         raise InputError(f"{table.source}: {message}")
     (catch_rate,) = catch_rates.values()
+    if options.step in ("week", "month") and len(series) < _LEAST_POINTS <= len(table):
+        message = tr(
+            "its rows add up to only {count} {step}(s), too few to fit. Give a shorter --step, such as --step day.",
+            count=len(series),
+            step=options.step,
+        )
+        raise InputError(f"{table.source}: {message}")
     series.require_points(catch_rate, _LEAST_POINTS)
     return SeasonCatches(series, catch_n, catch_rate)
 

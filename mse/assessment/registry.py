@@ -82,7 +82,7 @@ class AppOption:
     choices : tuple of str, "months" or "species"
         What may be chosen, where the field's type does not say.
     most : int
-        The largest value that the app accepts.
+        The largest value that the app accepts, or the most characters of a text.
     """
 
     name: str

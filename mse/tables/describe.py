@@ -9,8 +9,12 @@ import pandas as pd
 from mse.core.arrays import Array, Dates, Ints, Labels
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
+from mse.core.notes import Severity
+from mse.core.wording import capital
 from mse.tables.delimited import SEPARATORS
 from mse.tables.form import FileForm
+from mse.tables.logbook.rows import Logbook
+from mse.tables.logbook.summary import every_note, logbook_in
 from mse.tables.periods import ROW, has_time, periods_of
 from mse.tables.roles import LABEL_ROLES, ColumnMeaning, is_cohort_role, is_role
 from mse.tables.table import Table
@@ -56,15 +60,19 @@ def values_of(table: Table) -> pd.DataFrame:
 
 def describe(table: Table) -> pd.DataFrame:
     """Rows of ``item, reading``: the file's form, the period, each column, and each row left out."""
-    values = values_of(table)
     rows = [*_form_rows(table.form), (tr("Rows"), f"{len(table):,}")]
+    if logbook := logbook_in(table):
+        table = logbook.table
+    values = values_of(table)
     if has_time(table) or any(role.startswith("catch") for role in values):
-        rows.append((tr("Period"), _period(table)))
+        rows.append((tr("Period"), _period(logbook.times if logbook else table)))
     if table.remarks:
         rows.append((tr("Time"), " ".join(note.text for note in table.remarks.values())))
     rows += [
         (tr("Column {header}", header=header), _reading(table, header, values)) for header in table.cells
     ]
+    if logbook:
+        rows += _logbook_rows(logbook)
     rows += _left_out_rows(table.form)
     return pd.DataFrame(rows, columns=["item", "reading"])
 
@@ -77,6 +85,16 @@ def _column(table: Table, role: str) -> Array | Ints | Dates | Labels:
     if role == "month":
         return table.months()
     return table.numbers(role, missing_ok=True)
+
+
+def _logbook_rows(logbook: Logbook) -> Iterator[_Row]:
+    yield (
+        tr("Logbook"),
+        tr("A fit adds its rows up: by month for a cohort fit, and otherwise as --step says."),
+    )
+    for note in every_note(logbook):
+        item = tr("Note") if note.severity == Severity.DETAIL else tr("Caution")
+        yield item, capital(note.text.removeprefix(f"{logbook.table.source}: "))
 
 
 def _form_rows(form: FileForm) -> Iterator[_Row]:

@@ -15,6 +15,7 @@ MODEL = Model(
             AppOption("closed_months", choices="months"),
             AppOption("mean_weight"),
             AppOption("price"),
+            AppOption("grades", most=400),
         ),
         most_rows=400,
         asks_about_fishery=True,

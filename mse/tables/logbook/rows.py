@@ -103,7 +103,7 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
             notes += notes_on_blank_effort(table, catch, effort.is_known)
             notes += notes_on_mix(table.source, labels, number, landed * effort.is_known, effort.effort)
     return Logbook(
-        table=table,
+        table=replace(by_day, kept=table.kept),
         times=times,
         time=time,
         periods=periods,
