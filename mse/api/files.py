@@ -41,6 +41,8 @@ def check(
             Such as ``"cp1252"``.
         header_row : int
             The header's line, from 1.
+        zero_is_missing : bool
+            Whether an index of 0 means that there was no observation.
 
     Returns
     -------

@@ -53,7 +53,7 @@ def fit(
         The flags of ``mse fit MODEL --help``, with underscores for hyphens. They override ``priors``. Besides the
         model's own, these say how to read the table: ``columns`` (headers by role, as in ``{"effort": "trips"}``),
         ``where`` (comparisons that a row must pass, as in ``["day>16"]``), ``sheet``, ``decimal``, ``dates``,
-        ``encoding`` and ``header_row``.
+        ``encoding``, ``header_row`` and ``zero_is_missing``.
 
     Returns
     -------

@@ -1,6 +1,6 @@
 """The controls of the page "Fit my data": how to read a table, and a model's options."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,21 +16,21 @@ from mse.core.wording import capital
 from mse.inputs.load import SPECIES
 from mse.tables.describe import describe
 from mse.tables.read import ReadOptions, read_table
-from mse.tables.roles import ROLES
+from mse.tables.roles import CATCH_ROLES
 from mse.tables.source import TableFile
 
 _MOST_COLUMNS_OFFERED = 20
 _LONGEST_TEXT = 20
 
 
-def reading_controls(file: TableFile, where: str, key: str) -> ReadOptions | None:
+def reading_controls(file: TableFile, roles: Sequence[str], where: str, key: str) -> ReadOptions | None:
     """How to read the table, or None while it cannot be read. The controls stay either way."""
     with st.expander(tr("Correct how it was read")):
         reading = _format_controls(where, key)
         column_controls = st.container()
     try:
         headers = list(read_table(file, sheet=reading["sheet"]).cells)
-        reading["columns"] = _role_controls(column_controls, headers, key)
+        reading["columns"] = _role_controls(column_controls, headers, roles, key)
         described = describe(read_table(file, **reading))
     except InputError as error:
         hint = tr("These options are under “Correct how it was read”.")
@@ -50,20 +50,33 @@ def _format_controls(where: str, key: str) -> ReadOptions:
     dates = right.selectbox(
         tr("Dates"), ["day-first", "month-first"], index=None, placeholder=tr("automatic"), key=f"{key} dates"
     )
-    return ReadOptions(sheet=sheet or None, where=where or None, decimal=decimal, dates=dates)
+    zero_is_missing = st.checkbox(tr("An index of 0 means no observation"), key=f"{key} zero is missing")
+    return ReadOptions(
+        sheet=sheet or None,
+        where=where or None,
+        decimal=decimal,
+        dates=dates,
+        zero_is_missing=zero_is_missing or None,
+    )
 
 
-def _role_controls(container: DeltaGenerator, headers: list[str], key: str) -> dict[str, str]:
+def _role_controls(
+    container: DeltaGenerator, headers: list[str], roles: Sequence[str], key: str
+) -> dict[str, str]:
     columns = {}
     for place, header in enumerate(headers[:_MOST_COLUMNS_OFFERED]):
         role = container.selectbox(
             tr("The column {header} holds", header=plain(header)),
-            ROLES,
+            roles,
             index=None,
             placeholder=tr("as its header says"),
             key=f"{key} column {place}",
         )
-        if role:
+        if role in columns and role in (*CATCH_ROLES, "effort"):
+            columns[role] += f"+{header}"
+        elif role in columns:
+            raise InputError(tr("Two columns were given the role {role}. Keep one.", role=role))
+        elif role:
             columns[role] = header
     return columns
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mse.core.arrays import Array
 from mse.core.errors import InputError
-from mse.core.messages import tr
+from mse.core.messages import tr, translatable
 from mse.inputs.base import key
 from mse.tables.periods import require_a_step
 from mse.tables.series import CatchSeries, read_series
@@ -16,6 +16,8 @@ Step = Annotated[
     Literal["year"] | None, key(name="the time step", about="Give year to add shorter periods up into years.")
 ]
 """The option ``step`` of a yearly model."""
+
+ZERO_INDEX_FIX = translatable("If 0 means that there was no observation, add --zero-is-missing.")
 
 
 def read_years(table: Table, step: str | None) -> CatchSeries:

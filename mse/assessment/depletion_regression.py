@@ -50,7 +50,7 @@ class SeasonCatches(NamedTuple):
 
     series: CatchSeries
     catch_n: Array
-    """In animals, or in the table's unit if it states none."""
+    """In animals, or in the table's unit if they are not known."""
     catch_rate: Array
     """NaN in a period without fishing."""
 
@@ -79,7 +79,8 @@ def read_season(table: Table, options: RegressionOptions) -> SeasonCatches:
             'it holds several seasons. Choose one, as in --where "season=={season}".', season=series.season[0]
         )
         raise InputError(f"{table.source}: {message}")
-    catch_n = series.numbers_caught()
+    # The line is as straight in weights as in numbers, so long as the animals do not grow.
+    catch_n = series.catch if series.catch_n is None else series.catch_n
     catch_rates = series.catch_rates(catch_n)
     if len(catch_rates) > 1:
         message = tr("this model takes one index. Choose it with --column index=HEADER.")
@@ -136,7 +137,7 @@ def regression_fit(season: SeasonCatches, regression: DepletionRegression, seed:
             translatable("Periods"): int(regression.line.observed.sum()),
             translatable("Share of the stock caught"): share_caught,
         },
-        warnings=[*_warnings(regression.line, share_caught)],
+        warnings=[*_warnings(regression.line, share_caught), *_weight_cautions(season)],
         notes=[assumptions],
         facts=season_facts(season.series),
     )
@@ -182,13 +183,30 @@ def _fitted(season: SeasonCatches, regression: DepletionRegression) -> pd.DataFr
 
 
 def _finding(season: SeasonCatches, summary: pd.DataFrame, share_caught: float) -> str:
-    if season.series.catch_n is None:
+    if _is_by_weight(season):
+        sentence = translatable("The stock at the start was {stock} {unit}, of which {share:.0%} was caught.")
+    elif season.series.catch_n is None:
         sentence = translatable("The stock at the start was {stock}, of which {share:.0%} was caught.")
     else:
         sentence = translatable(
             "The stock at the start was {stock} animals, of which {share:.0%} was caught."
         )
-    return tr(sentence, stock=summaries.estimate_in_words(summary, "N0"), share=share_caught)
+    stock = summaries.estimate_in_words(summary, "N0")
+    return tr(sentence, stock=stock, unit=season.series.catch_unit, share=share_caught)
+
+
+def _is_by_weight(season: SeasonCatches) -> bool:
+    return season.series.catch_n is None and bool(season.series.catch_unit)
+
+
+def _weight_cautions(season: SeasonCatches) -> Iterator[Note]:
+    if _is_by_weight(season):
+        yield caution(
+            "regression_by_weight",
+            "The catch is a weight, so N0 is in {unit}, and growth during the season would make it too high. "
+            "To count animals, add a column mean_weight_kg or mean_weight_g.",
+            unit=season.series.catch_unit,
+        )
 
 
 def _warnings(line: FittedLine, share_caught: float) -> Iterator[Note]:

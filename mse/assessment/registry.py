@@ -28,6 +28,7 @@ from mse import assessment
 from mse.core.documents import Document
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
+from mse.tables.roles import ROLES
 
 if TYPE_CHECKING:
     from mse.assessment.options import FitOptions
@@ -128,6 +129,8 @@ class Model:
         A table to try it on.
     app : InApp
         How the app offers it.
+    roles : tuple of str
+        The roles of the columns that it reads, for the app's menus. Default: every role.
     """
 
     package: str
@@ -135,6 +138,7 @@ class Model:
     order: int = 1000
     example: Example | None = None
     app: InApp = InApp()
+    roles: tuple[str, ...] = (*ROLES, "value", "price")
 
     @property
     def name(self) -> str:

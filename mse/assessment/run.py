@@ -7,10 +7,10 @@ from mse.assessment.checks import check_predictions
 from mse.assessment.facts import FitFacts
 from mse.assessment.fit_inputs import FitInputs
 from mse.assessment.result import Fit, FitContext
-from mse.core.notes import Severity
+from mse.core.notes import Note, Severity
 from mse.core.result import Result, assemble, new_record, plain_json
 from mse.core.threads import Progress
-from mse.tables.table import Table
+from mse.tables.unused import reading_notes
 
 _MOST_CORRELATED_PARAMETERS = 40
 
@@ -21,7 +21,7 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     context = FitContext(seed=seed, threads=threads, progress=progress, tables=further)
     fit = inputs.model.fit_module().fit(table, inputs.options, context)
     check_predictions(fit)
-    _add_remarks(fit, table)
+    _add_reading_notes(fit, reading_notes([table, *further.values()]))
 
     record = new_record("fit", int(seed), inputs.document(), plain_json({**fit.facts, **_facts(fit)}))
     notes = [*fit.warnings, *fit.notes]
@@ -33,12 +33,11 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     return result
 
 
-def _add_remarks(fit: Fit, table: Table) -> None:
-    """A doubt about the data comes before one about the fit, unless the fit must first say why it failed."""
-    remarks = table.remarks.values()
-    cautions = [note for note in remarks if note.severity != Severity.DETAIL]
+def _add_reading_notes(fit: Fit, notes: list[Note]) -> None:
+    """A doubt about the data comes before any about the model, unless that one says why there is no estimate."""
+    cautions = [note for note in notes if note.severity != Severity.DETAIL]
     fit.warnings = [*cautions, *fit.warnings] if fit.usable else [*fit.warnings, *cautions]
-    fit.notes = [*(note for note in remarks if note not in cautions), *fit.notes]
+    fit.notes = [*fit.notes, *(note for note in notes if note.severity == Severity.DETAIL)]
 
 
 def _facts(fit: Fit) -> FitFacts:

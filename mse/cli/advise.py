@@ -58,6 +58,7 @@ def advise(
     dates: options.Dates = None,
     encoding: options.Encoding = None,
     header_row: options.HeaderRow = None,
+    zero_is_missing: options.ZeroIsMissing = False,
     priors: Annotated[Path | None, Option(metavar="FILE", help="A TOML file of the fit's options.")] = None,
     set_: options.Set = None,
     out: options.Out = None,
@@ -85,6 +86,7 @@ def advise(
         "dates": dates,
         "encoding": encoding,
         "header_row": header_row,
+        "zero_is_missing": zero_is_missing or None,
     }
     given = {name: value for name, value in fit_options.items() if value not in (None, [])}
     job = partial(

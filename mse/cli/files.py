@@ -24,6 +24,7 @@ def check(
     dates: options.Dates = None,
     encoding: options.Encoding = None,
     header_row: options.HeaderRow = None,
+    zero_is_missing: options.ZeroIsMissing = False,
     set_: options.Set = None,
 ) -> None:
     """Validate a file, and show how it was read."""
@@ -39,6 +40,7 @@ def check(
         dates=dates,
         encoding=encoding,
         header_row=header_row,
+        zero_is_missing=zero_is_missing or None,
     )
     show_table(table.head(_MOST_ROWS_SHOWN))
     if len(table) > _MOST_ROWS_SHOWN:

@@ -69,6 +69,7 @@ def _command_for(model: Model) -> Callable[..., None]:
         dates: options.Dates = None,
         encoding: options.Encoding = None,
         header_row: options.HeaderRow = None,
+        zero_is_missing: options.ZeroIsMissing = False,
         priors: Annotated[
             Path | None, Option(metavar="FILE", help="A TOML file of this model's options.")
         ] = None,
@@ -98,6 +99,7 @@ def _command_for(model: Model) -> Callable[..., None]:
             dates=dates,
             encoding=encoding,
             header_row=header_row,
+            zero_is_missing=zero_is_missing or None,
             priors=priors,
             settings=options.settings(set_),
             seed=seed,

@@ -58,6 +58,7 @@ Decimal = Annotated[
 Dates = Annotated[str | None, Option(metavar="day-first|month-first", help="Where 01/02/2003 is ambiguous.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="For text that is not Unicode or Windows-1252.")]
 HeaderRow = Annotated[int | None, Option(metavar="LINE", help="The line of the header, if it is not found.")]
+ZeroIsMissing = Annotated[bool, Option("--zero-is-missing", help="An index of 0 means no observation.")]
 
 
 def columns(assignments: list[str] | None) -> dict[str, str]:
@@ -67,6 +68,9 @@ def columns(assignments: list[str] | None) -> dict[str, str]:
         role, _, header = assignment.partition("=")
         if not (role and header):
             raise InputError(f"--column {assignment}: " + tr("write ROLE=HEADER, such as effort=trips."))
+        if headers.get(role.strip(), header.strip()) != header.strip():
+            message = tr("this role was given already. Keep one, or add columns up with ROLE=HEADER+HEADER.")
+            raise InputError(f"--column {assignment}: {message}")
         headers[role.strip()] = header.strip()
     return headers
 

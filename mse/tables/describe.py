@@ -45,8 +45,8 @@ def values_of(table: Table) -> pd.DataFrame:
     columns = {}
     for header in table.cells:
         role = table.meaning(header).role
-        if role in LABEL_ROLES:
-            # A vessel's name beside its number stops only a model that needs to choose between them.
+        if role in LABEL_ROLES or (table.meaning(header).is_guess and header not in table.chosen.values()):
+            # A vessel's name beside its number, or two species' catches, stop only a model that has to choose.
             with suppress(InputError):
                 columns[role] = _column(table, role)
         elif is_role(role) and table.has(role) and role not in columns:
@@ -73,6 +73,7 @@ def describe(table: Table) -> pd.DataFrame:
     ]
     if logbook:
         rows += _logbook_rows(logbook)
+    rows += [(tr("Note"), note.text.removeprefix(f"{table.source}: ")) for note in table.usage.notes]
     rows += _left_out_rows(table.form)
     return pd.DataFrame(rows, columns=["item", "reading"])
 
@@ -121,6 +122,14 @@ def _period(table: Table) -> str:
 
 def _reading(table: Table, header: str, values: pd.DataFrame) -> str:
     meaning = table.meaning(header)
+    for role in values:
+        if len(parts := table.candidates(role)) > 1 and header in parts:
+            return tr(
+                "{reading}; one of the parts of {role}: {range}",
+                reading=_role_and_unit(meaning),
+                role=role,
+                range=_range(values[role]),
+            )
     if meaning.role not in values or table.header(meaning.role) != header:
         return tr("not used, unless --column gives it a role")
     column = values[meaning.role]
@@ -130,7 +139,7 @@ def _reading(table: Table, header: str, values: pd.DataFrame) -> str:
 
 
 def _role_and_unit(meaning: ColumnMeaning) -> str:
-    role, factor, stated_unit = meaning
+    role, factor, stated_unit = meaning.role, meaning.factor, meaning.unit
     if role == "catch":
         return tr("{role}, of no stated unit", role=role)
     unit = tr(_UNIT_OF_ROLE[role]) if role in _UNIT_OF_ROLE else stated_unit

@@ -34,3 +34,5 @@ class FileForm:
     """Whether the weeks were written as ``2019-W05``, and so are those of ISO 8601."""
     date_order: str | None = None
     """One of ``mse.tables.dates.ORDERS``, if the user gave it."""
+    zero_is_missing: bool = False
+    """Whether the user said that an index of 0 is no observation."""

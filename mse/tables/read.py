@@ -8,8 +8,9 @@ import numpy as np
 
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
-from mse.core.notes import detail
+from mse.core.notes import Note, detail
 from mse.core.words import plain
+from mse.tables.choice import with_roles
 from mse.tables.dates import ORDERS
 from mse.tables.delimited import split_rows
 from mse.tables.form import FileForm, LineLeftOut
@@ -20,6 +21,7 @@ from mse.tables.source import TableFile, TableLike, table_file
 from mse.tables.table import Table
 from mse.tables.text import decode
 from mse.tables.time_columns import with_plain_time
+from mse.tables.usage import sheet_notes
 from mse.tables.where import keep_where
 from mse.tables.workbook import Sheet, counts_from_1904, is_workbook, sheets
 
@@ -45,6 +47,8 @@ class ReadOptions(TypedDict, total=False):
     """Such as ``cp1252``."""
     header_row: int | None
     """The header's line, from 1."""
+    zero_is_missing: bool | None
+    """Whether an index of 0 means that there was no observation."""
 
 
 def read_table(source: TableLike, expected: Collection[str] = (), **options: Unpack[ReadOptions]) -> Table:
@@ -65,9 +69,11 @@ def read_table(source: TableLike, expected: Collection[str] = (), **options: Unp
         Its cells are still text. A fault in a column is raised when that column is asked for.
     """
     columns = options.get("columns") or {}
-    hints = {plain(header) for header in (*expected, *columns.values())}
+    hints = {
+        plain(header) for header in (*expected, *columns.values(), *"+".join(columns.values()).split("+"))
+    }
     file = table_file(source)
-    table = _with_roles(_whole_table(file, hints, options), columns)
+    table = with_roles(_whole_table(file, hints, options), columns)
     table = with_plain_time(table, counts_from_1904=counts_from_1904(file.content))
     where = options.get("where") or ()
     for comparison in [where] if isinstance(where, str) else where:
@@ -80,8 +86,9 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
     date_order = _date_order(options.get("dates"))
     header_line = options.get("header_row")
     sheet = encoding = separator = None
+    other_sheets: tuple[Note, ...] = ()
     if is_workbook(file.content):
-        sheet, cells = _only_sheet(file, options.get("sheet"), hints)
+        sheet, cells, other_sheets = _only_sheet(file, options.get("sheet"), hints)
         layout = lay_out(
             enumerate(cells.rows, 1), file.name, hints, header_line=header_line, merges=cells.merges
         )
@@ -95,10 +102,11 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
         encoding=encoding,
         separator=separator,
         sheet=sheet,
-        notes=layout.notes,
+        notes=(*layout.notes, *other_sheets),
         lines_left_out=layout.lines_left_out,
         decimal=decimal,
         date_order=date_order,
+        zero_is_missing=bool(options.get("zero_is_missing")),
     )
     return Table(
         file.name, layout.cells, all_lines=layout.lines, kept=np.arange(len(layout.lines)), form=form
@@ -124,12 +132,16 @@ def _not_known(flag: str, given: str, known: Collection[str]) -> InputError:
     return InputError(f"{flag} {given}: {message}")
 
 
-def _only_sheet(file: TableFile, wanted: str | None, hints: Collection[str]) -> tuple[str, Sheet]:
-    found = sheets(file.content, file.name, wanted)
+def _only_sheet(
+    file: TableFile, wanted: str | None, hints: Collection[str]
+) -> tuple[str, Sheet, tuple[Note, ...]]:
+    """Its name, its cells, and notes on the sheets that were passed over."""
+    found = every = sheets(file.content, file.name, wanted)
     if len(found) > 1:
         found = {name: rows for name, rows in found.items() if _has_known_header(rows, hints)} or found
     if len(found) == 1:
-        return found.popitem()
+        ((name, sheet),) = found.items()
+        return name, sheet, sheet_notes(name, {each: cells.rows for each, cells in every.items()})
     if found:
         message = tr(
             "several sheets could be meant: {sheets}. Choose one with --sheet.", sheets=", ".join(found)
@@ -142,14 +154,6 @@ def _only_sheet(file: TableFile, wanted: str | None, hints: Collection[str]) -> 
 def _has_known_header(sheet: Sheet, hints: Collection[str]) -> bool:
     header = find_header(sheet.rows[:SAMPLE_ROWS], hints)
     return header is not None and header.known_names > 1
-
-
-def _with_roles(table: Table, columns: Mapping[str, str]) -> Table:
-    for role, header in columns.items():
-        if not (table.has(header) or header in table.cells):
-            message = tr("there is no such column. {fix}", fix=suggest(header, table.cells))
-            raise InputError(f"{table.source}: --column {role}={header}: {message}")
-    return replace(table, chosen={role: table.header(header) for role, header in columns.items()})
 
 
 def _selected(table: Table, comparison: str) -> Table:

@@ -6,7 +6,26 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mse.core.words import plain
-from mse.tables.vocabulary import LABEL_WORDS, LABELS, NAMES, PRICE, PRICE_WORDS, VALUE
+from mse.tables.units import Unit, header_parts, read_unit
+from mse.tables.vocabulary import (
+    ANIMALS,
+    EFFORT_UNITS,
+    FILLERS,
+    FLEET_WORDS,
+    FLEETS,
+    KILOGRAMS,
+    LABEL_WORDS,
+    LABELS,
+    LIKE_AMOUNTS,
+    MULTIPLES,
+    NAMES,
+    NOT_AMOUNTS,
+    PRICE,
+    PRICE_WORDS,
+    REMARKS,
+    TOTALS,
+    VALUE,
+)
 
 _QUANTITY_OF = {name: quantity for quantity, others in NAMES.items() for name in (quantity, *others.split())}
 _LABEL_OF = {
@@ -15,30 +34,11 @@ _LABEL_OF = {
     for name in (label, *others.split())
 }
 
-_KILOGRAMS = {
-    word: kilograms
-    for words, kilograms in (
-        ("g gr grams grammes gramos gramas", 1e-3),
-        ("kg kgs kilo quilo kilos kilograms kilogrammes kilogramos quilos quilogramas", 1.0),
-        ("t tonne tonnes tonelada toneladas tm", 1e3),
-        ("kt", 1e6),
-        ("lb lbs pounds", 0.45359237),
-    )
-    for word in words.split()
-}
-_COUNTS = "n no nb num number numbers nombre numero effectif effectifs"
-_INDIVIDUALS = "ind individuals individus individuos animals ejemplares exemplares"
-_ANIMALS = {*_COUNTS.split(), *_INDIVIDUALS.split()}
-_MULTIPLES = dict.fromkeys(
-    ("000", "000s", "1000", "x1000", "thousand", "thousands", "milliers", "miles", "milhares"), 1e3
-)
-_MULTIPLES |= dict.fromkeys(("million", "millions", "millones", "milhoes"), 1e6)
-_FILLERS = {"in", "en", "em", "of", "de", "d", "x"}
 _ERRORS = {"cv", "se", "sd", "error", "lower", "upper"}
-_UNIT_WORDS = _KILOGRAMS.keys() | _ANIMALS | _MULTIPLES.keys() | _FILLERS | {"1"}
+_UNIT_WORDS = KILOGRAMS.keys() | ANIMALS | MULTIPLES.keys() | FILLERS
 _CONVERTED = ("catch", "mean_weight", "weight")
 """The quantities whose role names a unit, into which they are converted."""
-_KILOGRAMS_OF_ROLE = {
+KILOGRAMS_OF_ROLE = {
     "catch_kg": 1.0,
     "catch_t": 1e3,
     "mean_weight_kg": 1.0,
@@ -48,18 +48,36 @@ _KILOGRAMS_OF_ROLE = {
 
 _BIOMASS_ROLES = ("biomass", "biomass_t", "biomass_kg", "biomass_se", "biomass_se_t", "biomass_se_kg")
 
+_SURVEY_ROLES = ("july_survey", "october_survey", "lpue", "biomass", "biomass_t", "biomass_kg")
+_NO_AMOUNT = _ERRORS | {*VALUE, *PRICE, "min", "cum", "cumul", "cumulative", "acumulada", "id"}
+
+TIME_ROLES = ("date", "year", "month", "week", "day", "season")
+CATCH_ROLES = ("catch_n", "catch", "catch_t", "catch_kg")
+SERIES_ROLES = (
+    *TIME_ROLES,
+    *CATCH_ROLES,
+    "mean_weight_kg",
+    "mean_weight_g",
+    "effort",
+    "index",
+    "vessel",
+    "trip",
+)
+"""What every model of catches through time reads."""
 LABEL_ROLES = tuple(LABELS)
 """The roles of a logbook whose cells are names, such as ``vessel``."""
 
 ROLES = (
     *(name for name in NAMES if "weight" not in name),
     "catch_n",
-    *_KILOGRAMS_OF_ROLE,
+    *KILOGRAMS_OF_ROLE,
     *_BIOMASS_ROLES,
     *LABEL_ROLES,
 )
 """What a column can be for, besides ``index_NAME`` and the roles of ``is_cohort_role``."""
 
+_SIZED_CATCH = re.compile(r"catch ?\((\d+(?:\.\d+)?) ?([a-z]+)\)")
+"""How a user says what a box or a quintal weighs."""
 _SIZE_CLASS = re.compile(r"(n|kg|value|valeur|valor)_(\d+)_(\d+|up|plus)")
 
 
@@ -72,6 +90,14 @@ class ColumnMeaning(NamedTuple):
     """What the column's numbers are multiplied by to be in the role's unit."""
     unit: str = ""
     """As the header states it."""
+    part: frozenset[str] = frozenset()
+    """The words that say whose catch or effort it is, such as ``trawl``."""
+    remark: str = ""
+    """The words of a catch's or a weight's header that were not understood."""
+    is_doubtful: bool = False
+    """Whether the header has a unit whose size is not known."""
+    is_guess: bool = False
+    """Whether the role's name is only some of the words outside brackets."""
 
 
 def is_role(role: str) -> bool:
@@ -106,30 +132,58 @@ def meaning_of(header: str) -> ColumnMeaning:
         return money
     if label := _label(header):
         return ColumnMeaning(label)
-    name, unit = _name_and_unit(header)
-    if quantity := _quantity(name):
-        return _in_unit(quantity, unit)
-    if len(name) > 1 and not _ERRORS.intersection(name):
-        if name[0] in ("effort", "esfuerzo", "esforco"):
-            return ColumnMeaning("effort")
-        if name[0] in ("index", "indice"):
-            return ColumnMeaning("_".join(["index", *_words(header)[1:]]))
+    outside, brackets = header_parts(header)
+    if converted := _converted(outside, brackets):
+        return converted
+    words = _words(header)
+    if effort := _effort(words):
+        return effort._replace(unit=" ".join(_unit_ending(words)))
+    for name, unit in (_split_unit(words), _split_unit(outside)):
+        if (quantity := _quantity(name)) and quantity not in _CONVERTED:
+            return ColumnMeaning(quantity, unit=" ".join(unit))
+    if len(outside) > 1 and outside[0] in ("index", "indice") and not _ERRORS.intersection(outside):
+        return ColumnMeaning("_".join(["index", *words[1:]]))
     return ColumnMeaning(plain(header))
 
 
 def meaning_given(role: str, header: str) -> ColumnMeaning:
-    """A header that the user gave a role. A unit that the header states is converted."""
+    """A header that the user gave a role. A unit that the header states is converted, if it is understood."""
+    if (sized := _SIZED_CATCH.fullmatch(role)) and sized[2] in KILOGRAMS:
+        return _in_unit("catch", Unit({float(sized[1]) * KILOGRAMS[sized[2]]}, stated=[sized[1], sized[2]]))
     wanted = meaning_of(role)
     if wanted.role == "value":
         return _money(header) or wanted
     if wanted.role == "price":
         return _price(header) or wanted
-    stated_unit = meaning_of(header).unit.split() or _unit_ending(_words(header))
+    own = meaning_of(header)
     name, _ = _split_unit(wanted.role.split("_"))
     quantity = _quantity(name)
-    if stated_unit and quantity in _CONVERTED:
-        return _in_unit(quantity, stated_unit)
-    return wanted
+    if quantity not in _CONVERTED:
+        return wanted._replace(part=own.part)
+    outside, brackets = header_parts(header)
+    unit = read_unit(outside, brackets)
+    states_it = own.unit or _unit_ending(_words(header)) or (brackets and unit.weights_kg)
+    if unit.stated and states_it and not (unit.is_doubtful or own.is_doubtful):
+        wanted = _in_unit(quantity, unit)
+    return wanted._replace(part=own.part)
+
+
+def is_index_role(role: str) -> bool:
+    """Whether it follows the stock, as a catch rate or a survey does."""
+    return role.split("_")[0] == "index" or role in _SURVEY_ROLES
+
+
+def amount_like(header: str) -> str:
+    """``catch``, ``effort``, ``index`` or ``weight``, if a header looks like one; or else empty."""
+    role = meaning_of(header).role
+    words = _words(header)
+    if is_cohort_role(role) or not _NO_AMOUNT.isdisjoint(words):
+        return ""
+    for amount, names in LIKE_AMOUNTS.items():
+        if not names.isdisjoint([*words, *role.split("_")]):
+            return amount
+    # A bare g or t is as often a symbol as a unit.
+    return "catch" if words[-1] in KILOGRAMS and len(plain(header)) > 1 else ""
 
 
 def _words(text: str) -> list[str]:
@@ -142,13 +196,13 @@ def _quantity(name: list[str]) -> str:
 
 
 def _multiple(words: list[str]) -> float:
-    return math.prod(_MULTIPLES.get(word, 1.0) for word in words)
+    return math.prod(MULTIPLES.get(word, 1.0) for word in words)
 
 
 def _money(header: str) -> ColumnMeaning | None:
     """``value``, with a currency's code or a multiple if they follow."""
     first, *rest = _words(header.replace("€", " eur ").replace("£", " gbp "))
-    codes = [word for word in rest if word not in _MULTIPLES and word not in _FILLERS]
+    codes = [word for word in rest if word not in MULTIPLES and word not in FILLERS]
     if first not in VALUE or len(codes) > 1 or not all(code.isalpha() and len(code) == 3 for code in codes):
         return None
     return ColumnMeaning("value", factor=_multiple(rest), unit="".join(codes))
@@ -157,9 +211,9 @@ def _money(header: str) -> ColumnMeaning | None:
 def _price(header: str) -> ColumnMeaning | None:
     """``price``, which is of a kilo: that of a tonne or a pound is converted. Its unit is the currency's code."""
     words = _words(header.replace("€", " eur ").replace("£", " gbp "))
-    first, *rest = [word for word in words if word not in PRICE_WORDS and word not in _FILLERS] or [""]
-    weights = [_KILOGRAMS[word] for word in rest if word in _KILOGRAMS]
-    codes = [word for word in rest if word not in _KILOGRAMS]
+    first, *rest = [word for word in words if word not in PRICE_WORDS and word not in FILLERS] or [""]
+    weights = [KILOGRAMS[word] for word in rest if word in KILOGRAMS]
+    codes = [word for word in rest if word not in KILOGRAMS]
     if first not in PRICE or len(codes) > 1 or not {"min", "max"}.isdisjoint(codes):
         return None
     if not all(code.isalpha() and (len(code) <= 3 or code in ("euro", "euros", "fcfa")) for code in codes):
@@ -172,16 +226,41 @@ def _label(header: str) -> str:
     return _LABEL_OF.get(tuple(word for word in _words(header) if word not in LABEL_WORDS), "")
 
 
-def _name_and_unit(header: str) -> tuple[list[str], list[str]]:
-    """If the whole header names no quantity, what is outside its brackets is tried."""
-    name, unit = _split_unit(_words(header))
-    outside_brackets = re.sub(r"[(\[].*[)\]]", " ", header)
-    if _quantity(name) or outside_brackets == header:
-        return name, unit
-    name, unit = _split_unit(_words(outside_brackets))
-    # Brackets that hold more than a unit, such as "(kg, live)", still state it.
-    inside = [word for word in _words(header)[len(name) :] if word in _KILOGRAMS or word in _MULTIPLES]
-    return name, max(unit, inside, key=len)
+def _converted(outside: list[str], brackets: list[list[str]]) -> ColumnMeaning | None:
+    """A catch or a weight. Only a catch may have further words outside brackets, such as its fleet."""
+    starts = [size for size in range(len(outside), 0, -1) if _quantity(outside[:size])]
+    quantity = _quantity(outside[: starts[0]]) if starts else "catch"
+    names = outside[: starts[0]] if starts else [word for word in outside if _quantity([word]) == "catch"]
+    if quantity not in _CONVERTED or not names:
+        return None
+    unit = read_unit(
+        outside[starts[0] :] if starts else [word for word in outside if word not in names], brackets
+    )
+    part = frozenset([*unit.outside, *(word for word in unit.inside if word not in REMARKS)])
+    names_a_fleet = bool(part & FLEET_WORDS) or (part <= FLEETS | TOTALS)
+    if unit.outside and (quantity != "catch" or NOT_AMOUNTS & part or not (unit.stated or names_a_fleet)):
+        return None
+    # In English, a mil is as often a million.
+    is_doubtful = unit.is_doubtful or ("mil" in unit.stated and names[0] in ("catch", "catches", "landings"))
+    unknown = [] if unit.stated and names_a_fleet else [*unit.outside, *unit.inside]
+    unknown = [
+        word for word in unknown if word not in FLEETS | TOTALS and not (unit.stated and word in REMARKS)
+    ]
+    meaning = _in_unit(quantity, unit)
+    if meaning.role == "mean_weight":
+        is_doubtful = False
+    return meaning._replace(
+        part=part, remark=" ".join(unknown), is_doubtful=is_doubtful, is_guess=bool(unit.outside)
+    )
+
+
+def _effort(words: list[str]) -> ColumnMeaning | None:
+    """With the words that say whose effort it is."""
+    names = [word for word in words if _quantity([word]) == "effort"]
+    part = frozenset(words) - {*names, *_UNIT_WORDS, *EFFORT_UNITS, *REMARKS}
+    if names and not _ERRORS & part and (words[0] in names or part <= FLEETS | TOTALS):
+        return ColumnMeaning("effort", part=part)
+    return None
 
 
 def _split_unit(words: list[str]) -> tuple[list[str], list[str]]:
@@ -189,7 +268,7 @@ def _split_unit(words: list[str]) -> tuple[list[str], list[str]]:
     cut = len(words)
     while cut > 1 and words[cut - 1] in _UNIT_WORDS:
         cut -= 1
-    unit = [word for word in words[cut:] if word not in _FILLERS and word != "1"]
+    unit = [word for word in words[cut:] if word not in FILLERS]
     return (words[:cut], unit) if unit else (words, [])
 
 
@@ -199,17 +278,13 @@ def _unit_ending(words: list[str]) -> list[str]:
     return unit
 
 
-def _in_unit(quantity: str, unit: list[str]) -> ColumnMeaning:
-    stated = " ".join(unit)
-    if quantity not in _CONVERTED or not unit:
-        return ColumnMeaning(quantity, unit=stated)
-    weights = [_KILOGRAMS[word] for word in unit if word in _KILOGRAMS]
-    if weights:
-        kilograms = weights[0] * _multiple(unit)
-        role = _weight_role(quantity, kilograms)
-        return ColumnMeaning(role, factor=kilograms / _KILOGRAMS_OF_ROLE[role], unit=stated)
-    if quantity == "catch":
-        return ColumnMeaning("catch_n", factor=_multiple(unit), unit=stated)
+def _in_unit(quantity: str, unit: Unit) -> ColumnMeaning:
+    stated = " ".join(unit.stated)
+    if unit.kilograms:
+        role = _weight_role(quantity, unit.kilograms)
+        return ColumnMeaning(role, factor=unit.kilograms / KILOGRAMS_OF_ROLE[role], unit=stated)
+    if quantity == "catch" and stated:
+        return ColumnMeaning("catch_n", factor=unit.multiple, unit=stated)
     return ColumnMeaning(quantity)
 
 

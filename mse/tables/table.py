@@ -14,9 +14,11 @@ from mse.core.messages import tr
 from mse.core.notes import Note
 from mse.core.words import month_named, plain
 from mse.tables.dates import ORDERS, is_monthly_run, read_date
+from mse.tables.fleets import best_headers, can_be_combined, combined
 from mse.tables.form import FileForm
 from mse.tables.numbers import EITHER_MARK, NumberColumn, as_flags, read_numbers, readings
-from mse.tables.roles import ColumnMeaning, meaning_given, meaning_of
+from mse.tables.roles import CATCH_ROLES, TIME_ROLES, ColumnMeaning, is_index_role, meaning_given, meaning_of
+from mse.tables.usage import Usage, remark_caution, unit_question
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,14 @@ class Table:
     """The rows that are selected."""
     form: FileForm
     chosen: Mapping[str, str] = field(default_factory=dict)
-    """Headers that the user gave a role, by role."""
+    """Headers that the user gave a role, by role. The further terms of a sum are under ``ROLE+1`` and so on."""
     written: Mapping[str, pa.Array] = field(default_factory=dict)
     """The file's own texts of each column of time whose ``cells`` were rewritten in a plain form."""
     remarks: dict[str, Note] = field(default_factory=dict)
     """What its readers had to infer, by code. All selections of its rows share them."""
+    set_aside: frozenset[str] = frozenset()
+    """Headers whose cells belie their role."""
+    usage: Usage = field(default_factory=Usage)
     _readings: dict[str, dict[str, NumberColumn]] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -59,27 +64,40 @@ class Table:
         """Record something that was inferred in reading it, for every result to say. The first of a kind is kept."""
         self.remarks.setdefault(note.code, note)
 
+    def unasked(self) -> "Table":
+        """The same table, to look into without its counting as a use."""
+        return replace(self, usage=Usage())
+
     def meaning(self, header: str) -> ColumnMeaning:
         """A column's role and unit, as the user gave them or else as its header says."""
         for role, chosen in self.chosen.items():
             if chosen == header:
-                return meaning_given(role, header)
-        return meaning_of(header)
+                return meaning_given(role.partition("+")[0], header)
+        return ColumnMeaning("") if header in self.set_aside else meaning_of(header)
 
     def has(self, role: str) -> bool:
         """Whether any column could have that role."""
-        return bool(self._candidates(role))
+        return bool(self.candidates(role))
 
     def named_by_user(self, role: str) -> bool:
         """Whether ``--column`` gave a column that role."""
-        return self.has(role) and self._candidates(role)[0] in self.chosen.values()
+        return self.has(role) and self.candidates(role)[0] in self.chosen.values()
 
     def header(self, role: str) -> str:
-        """The header of the one column with that role. None, or several, is an error."""
+        """The header of the one column with that role. None is an error, and so are several that are not fleets'."""
         found = self._headers_for(role)
-        if len(found) == 1:
+        if len(found) == 1 or (found and can_be_combined(self, role, found)):
+            self.usage.headers.update(found)
             return found[0]
-        if found:
+        if found and role in CATCH_ROLES:
+            message = tr(
+                "{headers:listed} could each be the catch. Choose with --column {role}=HEADER, or add them up with "
+                '--column "{role}={sum}".',
+                headers=found,
+                role=role,
+                sum="+".join(found),
+            )
+        elif found:
             message = tr(
                 "{headers:listed} could each be the {role}. Choose with --column {role}=HEADER.",
                 headers=found,
@@ -112,25 +130,35 @@ class Table:
     def numbers(self, role: str, *, missing_ok: bool = False, least: float = -math.inf) -> Array:
         """In the role's unit. A missing value is NaN, if it is allowed."""
         header = self.header(role)
-        column = self._number_column(header)
-        values = column.values[self.kept]
-        unreadable = column.unreadable[self.kept]
-        if (row := first_true(unreadable if missing_ok else np.isnan(values))) is not None:
+        meaning = self.meaning(header)
+        if meaning.role == role:
+            values = combined(self, role, self._headers_for(role), least)
+        else:
+            values = self.numbers_under(header, least=least)
+        if not missing_ok and (row := first_true(np.isnan(values))) is not None:
             fix = tr("Give a number.")
-            if unreadable[row]:
-                fix = tr("Write every number of the column in one form, such as 1234.5.")
             raise self.fault(
                 row, role, tr("{cell!r} is not a number. {fix}", cell=self._cell(row, role), fix=fix)
             )
-        if (row := first_true(values < least)) is not None:
-            message = tr(
-                "{cell} is out of range. It must be at least {least:g}.",
-                cell=self._cell(row, role),
-                least=least,
-            )
-            raise self.fault(row, role, message)
-        meaning = self.meaning(header)
-        return values * meaning.factor if meaning.role == role else values
+        if self.form.zero_is_missing and is_index_role(meaning.role):
+            return np.where(values == 0, np.nan, values)
+        return values
+
+    def numbers_under(self, header: str, *, least: float = -math.inf) -> Array:
+        """One column as it is written, with NaN for a missing value."""
+        self._note_use(header)
+        column = self._number_column(header)
+        values = column.values[self.kept]
+        unreadable = column.unreadable[self.kept]
+        if (row := first_true(unreadable | (values < least))) is None:
+            return values
+        cell = self.cells[header][self.kept[row]].as_py()
+        if unreadable[row]:
+            fix = tr("Write every number of the column in one form, such as 1234.5.")
+            message = tr("{cell!r} is not a number. {fix}", cell=cell, fix=fix)
+        else:
+            message = tr("{cell} is out of range. It must be at least {least:g}.", cell=cell, least=least)
+        raise self._fault_at(self.lines[row], header, message)
 
     def whole_numbers(self, role: str, least: int = 0, most: int = 10**9) -> Ints:
         """Each from ``least`` to ``most``, with none missing."""
@@ -176,21 +204,38 @@ class Table:
             days = self._settled_dates(role, day_first=days, month_first=best[1])
         return days[text_of_row[self.kept]]
 
-    def _candidates(self, role: str) -> list[str]:
+    def candidates(self, role: str) -> list[str]:
         """The user's choice; or else a header that is the role itself; or else those that mean it."""
-        for header in self.chosen.values():
-            if self.meaning(header).role == role:
-                return [header]
-        free = [header for header in self.cells if header not in self.chosen.values()]
+        for given, header in self.chosen.items():
+            if "+" not in given and self.meaning(header).role == role:
+                return [each for key, each in self.chosen.items() if key.partition("+")[0] == given]
+        free = [header for header in self.cells if header not in (*self.chosen.values(), *self.set_aside)]
         if role in free:
             return [role]
-        same_words = [header for header in free if plain(header) == plain(role)]
-        return same_words or [header for header in free if meaning_of(header).role == role]
+        if same_words := [header for header in free if plain(header) == plain(role)]:
+            return same_words
+        meanings = {header: meaning_of(header) for header in free}
+        if role in (*CATCH_ROLES, "effort"):
+            is_chosen = any(self.meaning(header).role in CATCH_ROLES for header in self.chosen.values())
+            return best_headers(meanings, role, is_catch_chosen=is_chosen)
+        return [header for header in free if meanings[header].role == role]
+
+    def _note_use(self, header: str) -> None:
+        meaning = self.meaning(header)
+        if meaning.is_doubtful:
+            raise InputError(f"{self.source}: {unit_question(header, meaning)}")
+        if meaning.remark:
+            self.usage.add(remark_caution(self.source, header, meaning))
+        self.usage.headers.add(header)
+        if meaning.role not in TIME_ROLES:
+            if self.usage.rows is None:
+                self.usage.rows = np.zeros(len(self.all_lines), bool)
+            self.usage.rows[self.kept] = True
 
     def _headers_for(self, role: str) -> list[str]:
-        """As ``_candidates``, but a header that the user gave a role still answers to its own name."""
-        found = self._candidates(role)
-        if not found and role in self.cells:
+        """As ``candidates``, but a header that the user gave a role still answers to its own name."""
+        found = self.candidates(role)
+        if not found and role in self.cells and role not in self.set_aside:
             return [role]
         return found
 

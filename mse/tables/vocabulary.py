@@ -74,3 +74,98 @@ PRICE = ("price", "prix", "precio", "preco")
 _OF_A_PRICE = "mean average avg unit moyen unitaire medio promedio unitario per par por au a al le el"
 PRICE_WORDS = frozenset(_OF_A_PRICE.split())
 """What may stand beside a price's name and unit, as in ``Prix moyen au kg``."""
+
+
+def _set(*lines: str) -> frozenset[str]:
+    return frozenset(" ".join(lines).split())
+
+
+KILOGRAMS = {
+    word: kilograms
+    for words, kilograms in (
+        ("g gr grs gram grams gramme grammes gramo gramos grama gramas", 1e-3),
+        ("kg kgs kgr kilo kilos quilo quilos kilogram kilograms kilogramme kilogrammes", 1.0),
+        ("kilogramo kilogramos quilograma quilogramas", 1.0),
+        ("qx quintaux", 100.0),
+        ("t tn tns tm mt ton tons tonne tonnes tonelada toneladas", 1e3),
+        ("kt kton ktons kilotonnes kilotoneladas", 1e6),
+        ("lb lbs pound pounds libra libras livres", 0.45359237),
+        ("oz ounces", 0.45359237 / 16),
+        ("shortton", 2000 * 0.45359237),
+        ("longton", 2240 * 0.45359237),
+    )
+    for word in words.split()
+}
+ANIMALS = _set(
+    "n no nos nb nbre nr nro num number numbers nombre numero numeros effectif effectifs count counts",
+    "ind inds indiv individual individuals individu individus individuo individuos animal animals animaux animales",
+    "animais ejemplar ejemplares exemplar exemplares unit units unite unites unidad unidade unidades uds",
+    "piece pieces pcs pieza piezas pecas",
+)
+MULTIPLES = {
+    word: multiple
+    for words, multiple in (
+        ("hundred hundreds centaines cientos centenas", 1e2),
+        (
+            "000 000s 1000 1000s x1000 thousand thousands mille millier milliers mil miles millares milhares",
+            1e3,
+        ),
+        ("million millions millon millones milhao milhoes", 1e6),
+        ("billion billions milliard milliards", 1e9),
+    )
+    for word in words.split()
+}
+FILLERS = _set("in en em of de d x 1 metric metrique metriques metrica metricas")
+DOUBTFUL_UNITS = _set(
+    "q qq quintal quintals quintales quintais cwt hundredweight arroba arrobas stone stones mill mio mln mm k m",
+    "box boxes crate crates basket baskets bag bags sack sacks bushel bushels barrel barrels dozen dozens tens",
+    "caisse caisses bac bacs panier paniers sac sacs douzaines dizaines caja cajas cajones cestas sacos docenas",
+    "decenas caixa caixas cabazes duzias dezenas litres liters litros lakh lakhs percent pct log ln",
+)
+"""Units whose size differs from place to place, or that could be several."""
+PER = _set("per par por")
+TIMES = _set(
+    "year yr y a an annee ano month mois mes week semaine semana day jour dia season saison temporada"
+)
+REMARKS = _set(
+    "weight wt poids peso biomass biomasse biomasa live vif vivo viva whole round entier entero inteiro fresh frais",
+    "fresco wet landed debarque desembarcado nominal nominale nominales reported declared official provisional",
+    "provisoire estimated annual annuelle annuelles anual monthly mensuelle mensual mensal weekly daily diaria",
+)
+"""What may stand beside a unit without changing it."""
+TOTALS = _set("total totals totale totales totaux totais tot all ensemble")
+FLEETS = _set(
+    "art artisanal artisanale artisanales artesanal artesanales artesanais ind industrial industrielle",
+    "industrielles industriales semi coastal inshore offshore cotiere cotieres hauturiere hauturieres costera",
+    "costeira bajura altura polyvalent polivalente recreational commercial national nationale nacional foreign",
+    "etrangere extranjera estrangeira trawl trawls trawler trawlers chalut chalutiers arrastre arrasto pot pots trap",
+    "traps casier casiers nasa nasas covos alcatruz alcatruzes jig jigs jigger jiggers turlutte potera poteras",
+    "net nets gillnet gillnets filet filets redes enmalle seine senne cerco line lines longline ligne palangre",
+    "dredge drague freezer freezers congelateurs congeladores canoe canoes pirogue pirogues other others autre autres",
+    "otro otros otras outros outras",
+)
+"""Kinds of fleet and gear: catches that are headed by these are parts of one catch."""
+FLEET_WORDS = _set("fleet flotte flottille flota frota peche pesca fishery gear engin arte")
+NOT_AMOUNTS = _set(
+    "cv se sd error lower upper min max mean average avg moyenne moyen media medio per par por rate taux tasa taxa",
+    "cum cumul cumulative cumulated cumulee cumulees acumulada acumulado accumulated limit quota tac target",
+    "advice predicted fitted previous last lag by discard discards discarded rejets descartes value valeur valor",
+    "price prix precio preco share date sample sampled effort",
+)
+"""Beside ``catch``, these make it something other than the period's catch."""
+EFFORT_UNITS = _set(
+    "day days jour jours dia dias hour hours h hr hrs heures horas trip trips marees sorties mareas viajes salidas",
+    "viagens haul hauls traits lances vessel vessels boats navires barcos hooks fishing peche pesca pesquero mer sea",
+)
+LIKE_AMOUNTS = {
+    "index": _set(
+        "index indice cpue cpuet lpue pue dpue survey abundance abondance abundancia rendement rendimiento"
+    ),
+    "effort": _set(
+        "effort esfuerzo esforco trips marees sorties mareas viajes salidas viagens hauls hours heures horas",
+        "days jours dias boats vessels navires barcos hooks",
+    ),
+    "catch": _set(NAMES["catch"], "catch caught landed landing yield harvest removals discards bycatch"),
+    "weight": _set("weight poids peso"),
+}
+"""The words that make an unused column worth a caution."""

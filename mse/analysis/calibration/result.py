@@ -76,7 +76,8 @@ def calibrate_result(
     """Fit, and score before and after; see :func:`mse.calibrate`."""
     reference = policy_set.reference_policy()
     start = starting_values(scenario, plan.fit)
-    cells = _cells_with_roles(plan, is_fitted=bool(start))
+    cells, table_notes = read_targets(plan.targets, **plan.reading)
+    cells = _cells_with_roles(cells, plan, is_fitted=bool(start))
     check_draws(scenario, max(plan.draws, plan.fit_draws))
     every_target = Targets(cells, reference)
 
@@ -107,7 +108,7 @@ def calibrate_result(
     summary = error_table(cells)
     values = pd.DataFrame({"key": [*start], "start": [*start.values()], "fitted": [*found.values.values()]})
     notes = list(_notes(summary, found, plan)) if start else []
-    notes += generation_notes(scenario)
+    notes += [*table_notes, *generation_notes(scenario)]
     notes += [*evidence_notes(scenario), *caveat_notes(scenario.caveats), *remark_notes(scenario.remarks)]
     facts = CalibrateFacts(reference=reference.name)
     record = new_record("calibrate", int(plan.seed), _inputs(scenario, policy_set, plan), facts)
@@ -130,8 +131,7 @@ def _inputs(scenario: Scenario, policy_set: PolicySet, plan: CalibrationPlan) ->
     }
 
 
-def _cells_with_roles(plan: CalibrationPlan, is_fitted: bool) -> pd.DataFrame:
-    cells = read_targets(plan.targets, **plan.reading)
+def _cells_with_roles(cells: pd.DataFrame, plan: CalibrationPlan, is_fitted: bool) -> pd.DataFrame:
     tables = list(cells["table"].unique())
     for name in plan.held_out:
         if name not in tables:

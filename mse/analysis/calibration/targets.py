@@ -12,21 +12,27 @@ from mse.core.arrays import Array
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.core.months import calendar_of, calendar_text
+from mse.core.notes import Note
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy
 from mse.operating_model.life_layout import METRICS
 from mse.simulation.monthly_equilibrium import equilibrium
 from mse.tables.read import ReadOptions, Table, read_table
 from mse.tables.source import TableLike
+from mse.tables.unused import reading_notes
 
 _METRIC_OF: dict[str, str] = {metric: metric for metric in METRICS}
 _METRIC_OF |= {"yield": "yield_t", "ssb": "spawners"}
 _LEVERS = ["min_weight_g", "closed_months", "f_month"]
 
 
-def read_targets(source: TableLike, **reading: Unpack[ReadOptions]) -> pd.DataFrame:
-    """A row for each cell: ``table, metric, min_weight_g, closed_months, f_month, relative``."""
+def read_targets(source: TableLike, **reading: Unpack[ReadOptions]) -> tuple[pd.DataFrame, list[Note]]:
+    """A row for each cell: ``table, metric, min_weight_g, closed_months, f_month, relative``; and its notes."""
     table = read_table(source, ["table", "metric", "relative", *_LEVERS], **reading)
+    return _cells(table), reading_notes([table])
+
+
+def _cells(table: Table) -> pd.DataFrame:
     rows = range(len(table.lines))
     names = [re.sub(r"[.,]0+$", "", name) for name in table.texts("table")]
     if "" in names:

@@ -48,7 +48,7 @@ def _offer_fit(model: Model, own_file: TableFile | None) -> str | None:
     else:
         st.caption(plain(tr("Using {name}.", name=file.name)))
 
-    reading = reading_controls(file, example.where if example else "", f"read {file.name}")
+    reading = reading_controls(file, model.roles, example.where if example else "", f"read {file.name}")
     title = tr("Your fishery") if model.app.asks_about_fishery else tr("Expert settings")
     with st.expander(title, expanded=model.app.asks_about_fishery):
         preset = example.options if example else {}

@@ -2,11 +2,13 @@
 
 from mse.assessment.registry import AppOption, Example, InApp, Model
 from mse.core.messages import translatable
+from mse.tables.roles import SERIES_ROLES
 
 MODEL = Model(
     __name__,
     about=translatable("The simulator's own monthly cohorts, from catch and whatever else there is."),
     order=10,
+    roles=(*SERIES_ROLES, "value", "price", "grade", "n_weighed", "min_weight_g", "upwelling"),
     example=Example("octopus-landings.csv", options={"species": "octopus-vulgaris", "min_weight": 750.0}),
     app=InApp(
         options=(

@@ -14,11 +14,10 @@ from mse.core.messages import tr, tr_n
 from mse.core.notes import Note, caution, detail
 from mse.core.wording import first_few
 from mse.tables.logbook.rows import is_logbook, read_logbook
-from mse.tables.roles import LABEL_ROLES, size_class
+from mse.tables.roles import size_class
 from mse.tables.table import Table
 
 CATCH_ROLES = ("catch_t", "catch_kg", "catch")
-_TIME_ROLES = ("date", "year", "month", "week", "day")
 _MOST_HEADERS_LISTED = 12
 _MOST_KINDS = 12
 """A column with more values than this names boats or trips, and not species or ports."""
@@ -56,16 +55,14 @@ def monthly_columns(table: Table, *, needs_catch: bool, grades: str | None = Non
                 count=len(table),
             )
         )
-        notes += _notes_on_what_was_left_out(
-            table, frame, _unused(table, roles, also=(*LABEL_ROLES, "price"))
-        )
+        notes += _empty_columns(table, frame)
     else:
         parts = parts_by_month(table)
         rows = _numbers(table, roles)
         by_part = rows.iloc[parts.row].set_axis(parts.month)
         frame = pd.DataFrame({name: _by_month(by_part, name, parts.share) for name in by_part}).sort_index()
         first_lines = pd.Series(table.lines[parts.row], parts.month).groupby(level=0).min()
-        notes = list(_notes(table, roles, rows, parts))
+        notes = list(_notes(table, rows, parts))
     amounts = [name for name in frame if name in (*CATCH_ROLES, "effort", "value")]
     if amounts and parts.partial_months:
         frame.loc[parts.partial_months, amounts] = np.nan
@@ -177,15 +174,9 @@ def _raised_to_the_catch(values: pd.Series, share: Array, catch: pd.Series) -> p
     return (_total(known, share) * raising_factor).fillna(without_a_catch)
 
 
-def _unused(table: Table, roles: list[str], also: tuple[str, ...] = ()) -> list[str]:
-    used = {table.header(role) for role in roles}
-    used |= {table.header(role) for role in _TIME_ROLES if table.has(role)}
-    return [header for header in table.cells if header not in used and table.meaning(header).role not in also]
-
-
-def _notes(table: Table, roles: list[str], rows: pd.DataFrame, parts: RowParts) -> Iterator[Note]:
-    unused = _unused(table, roles)
-    yield from _notes_on_what_was_left_out(table, rows, unused)
+def _notes(table: Table, rows: pd.DataFrame, parts: RowParts) -> Iterator[Note]:
+    unused = [header for header in table.cells if header not in table.usage.headers]
+    yield from _empty_columns(table, rows)
 
     month_of_row = pd.Series(parts.month).groupby(parts.row).first()
     shares_its_month = month_of_row.duplicated(keep=False).to_numpy()
@@ -207,7 +198,9 @@ def _notes(table: Table, roles: list[str], rows: pd.DataFrame, parts: RowParts) 
 
     if (catch_role := catch_role_in(rows)) is None:
         return
-    texts = pd.DataFrame({header: table.texts(header) for header in table.cells})
+    texts = pd.DataFrame(
+        {header: cells.take(table.kept).to_pylist() for header, cells in table.cells.items()}
+    )
     yield from _kinds_summed(table.source, texts[unused], month_of_row)
     copies = (texts.duplicated() & (rows[catch_role] > 0)).to_numpy()
     if parts.step != "day" and copies.any():
@@ -227,31 +220,13 @@ def _notes(table: Table, roles: list[str], rows: pd.DataFrame, parts: RowParts) 
         )
 
 
-def _notes_on_what_was_left_out(table: Table, rows: pd.DataFrame, unused: list[str]) -> Iterator[Note]:
-    if unused:
-        yield detail(
-            "cohort_unused_columns",
-            "{source}: these columns were not used: {headers}. Give one a role with --column.",
-            source=table.source,
-            headers=first_few(unused, _MOST_HEADERS_LISTED),
-        )
+def _empty_columns(table: Table, rows: pd.DataFrame) -> Iterator[Note]:
     if empty := [role for role in rows if rows[role].isna().all()]:
         yield detail(
             "cohort_empty_columns",
             "{source}: these columns are empty: {headers}.",
             source=table.source,
             headers=first_few(empty, _MOST_HEADERS_LISTED),
-        )
-    lines_by_reason: dict[str, list[int]] = {}
-    for line, why in table.form.lines_left_out:
-        lines_by_reason.setdefault(why.text, []).append(line)
-    for reason, lines in lines_by_reason.items():
-        yield detail(
-            "cohort_lines_left_out",
-            "{source}: left out {lines} ({reason}).",
-            source=table.source,
-            lines=_lines(lines),
-            reason=reason,
         )
 
 

@@ -2,11 +2,13 @@
 
 from mse.assessment.registry import AppOption, Example, InApp, Model
 from mse.core.messages import translatable
+from mse.tables.roles import SERIES_ROLES
 
 MODEL = Model(
     __name__,
     about=translatable("Weekly or daily depletion with recruitment and emigration pulses."),
     order=50,
+    roles=SERIES_ROLES,
     example=Example(
         "generalized_weekly.csv",
         where="season==2002",

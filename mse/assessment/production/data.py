@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mse.assessment.annual import read_years, require_positive
+from mse.assessment.annual import ZERO_INDEX_FIX, read_years, require_positive
 from mse.assessment.production.equations import ProductionModel
 from mse.assessment.production.known_errors import FilteredModel
 from mse.assessment.production.options import Options
@@ -118,5 +118,5 @@ def _only_index(series: CatchSeries) -> Array:
         )
         raise refusal(series, message)
     (index,) = indices.values()
-    require_positive(series, index, "index", tr("Leave the cell empty if there was no observation."))
+    require_positive(series, index, "index", tr(ZERO_INDEX_FIX))
     return index

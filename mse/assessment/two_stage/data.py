@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.assessment.annual import read_years, require_positive
+from mse.assessment.annual import ZERO_INDEX_FIX, read_years, require_positive
 from mse.assessment.two_stage.equations import INDICES
 from mse.assessment.two_stage.options import Options
 from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.tables.roles import is_index_role
 from mse.tables.series import CatchSeries
 from mse.tables.table import Table
 
@@ -42,7 +43,7 @@ def read_records(table: Table, options: Options) -> YearlyRecords:
     absent = np.full(len(series), np.nan)
     indices = np.array([series.indices.get(f"index_{name}", absent) for name in INDICES])
     for name, index in zip(INDICES, indices, strict=True):
-        require_positive(series, index, name, tr("Leave the cell empty if there was no observation."))
+        require_positive(series, index, name, tr(ZERO_INDEX_FIX))
     _require_enough_years(series, indices, options.retrospective)
     return YearlyRecords(series.periods.time, series.periods.x, np.vstack([catch_t, indices]))
 
@@ -55,7 +56,13 @@ def _with_indices_chosen(table: Table, wanted: tuple[str, ...]) -> Table:
             roles=", ".join(wanted),
         )
         raise InputError(f"{table.source}: {message}")
-    return replace(table, chosen={**table.chosen, **headers})
+    # A header has one role, and any other index would be read but never fitted.
+    others = {
+        role: header
+        for role, header in table.chosen.items()
+        if header not in headers.values() and not is_index_role(role)
+    }
+    return replace(table, chosen={**others, **headers})
 
 
 def _catch_t(series: CatchSeries) -> Array:

@@ -7,6 +7,7 @@ MODEL = Model(
     __name__,
     about=translatable("A lognormal index for each calendar month."),
     order=100,
+    roles=("date", "year", "month", "upwelling"),
     example=Example("upwelling.csv"),
     app=InApp(options=(AppOption("floor"),), is_instant=True),
 )

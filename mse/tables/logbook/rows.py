@@ -89,6 +89,7 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
     labels = {
         role: names_in(table, header, fold=role != "grade") for role, header in _label_headers(table).items()
     }
+    table.usage.headers.update(names.header for names in labels.values())
     landed = np.nan_to_num(catch)
     for role in labels.keys() & {*FLEET_ROLES, "species", "grade", "vessel"}:
         require_no_total(table.source, labels[role], when, landed)
