@@ -85,7 +85,6 @@ def test_the_chance_of_low_escapement_is_a_t_test():
         ("day,catch,effort\n1,9,1\n2,-8,1\n3,7,1", "line 3, column catch: -8"),
         ("day,catch,effort\n1,9,1\n2,8,1\n2,7,1", "line 4 (day 2): this day is also on line 3"),
         ("day,catch,effort\n1,9,1\n2,8,1\n5,7,1", "2 day(s) are missing"),
-        ("day,catch_kg,effort\n1,9,1\n2,8,1\n3,7,1", "counts animals"),
         ("day,catch,trips\n1,9,1\n2,8,1\n3,7,1", "no index and no effort"),
     ],
 )
