@@ -9,6 +9,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
 from mse.inputs.base import key
 from mse.tables.periods import require_a_step
+from mse.tables.season_months import remark_on_part_years
 from mse.tables.series import CatchSeries, read_series
 from mse.tables.table import Table
 
@@ -30,6 +31,8 @@ def read_years(table: Table, step: str | None) -> CatchSeries:
             step=series.periods.step,
         )
         raise InputError(f"{table.source}: {message}")
+    if step:
+        remark_on_part_years(table)
     # A season column excuses a gap from the reader, but not from a model that steps through the years.
     gaps = np.flatnonzero(np.diff(series.periods.number) != 1)
     if gaps.size:

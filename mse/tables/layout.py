@@ -19,6 +19,7 @@ from mse.core.words import month_named
 from mse.tables.form import LineLeftOut, NumberedRow
 from mse.tables.header import SAMPLE_ROWS, find_header, months_across, periods_across
 from mse.tables.header_rows import Merge, is_row_of_units, joined_header
+from mse.tables.new_year import start_year
 from mse.tables.numbers import as_flags, is_missing, looks_like_number
 
 _TOTAL = (
@@ -136,6 +137,7 @@ def _column_names(headers: list[str]) -> list[str]:
         for number, header in enumerate(headers, 1)
     ]
     across = [names.index(month) for month in months_across(names)] or periods_across(names)
+    across = across or [place for place, name in enumerate(names) if start_year(name)]
     if across and min(across) > 0 and not names[min(across) - 1]:
         names[min(across) - 1] = f"[column {min(across)}]"
     return names

@@ -71,7 +71,8 @@ def in_second_year(times: Ints, season: Ints | Labels, cycle: int, *, spans_year
     for rows in groups(season):
         own = times[rows]
         opening = opening_in_order(own, cycle)
-        if opening is None and (spans_years or not _is_sorted(pd.unique(own))):
+        seen = pd.unique(own)
+        if opening is None and (spans_years or len(seen) == 2 or not _is_sorted(seen)):
             opening = opening_after_gap(own, cycle)
         if opening is None:
             one_sided.append(rows)

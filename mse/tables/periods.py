@@ -223,10 +223,12 @@ def _days_or_weeks_of_months(table: Table, own_step: str, month: Ints, step: str
     if own_step == "week":
         number = counted_weeks(table, months, time)
         return Periods("week", number, time, labels, x=months + place_in_month(months, time), month=month)
-    # Any year will do, as long as its February has a 29th only if the table has.
-    leap_days = months[(month == 2) & (time == 29)]
-    first_year = 2000 - leap_days[0] // 12 if len(leap_days) else 2001
+    # Any year will do, as long as its February has a 29th only if the table has one, or its weeks step over one.
+    first_year = 1999 if months.min() > 2 else 2000
     days = _days_of_months(table, first_year + (months - 1) // 12, month)
+    if _step_of(days) != "week" and not ((month == 2) & (time == 29)).any():
+        first_year = 2001
+        days = _days_of_months(table, first_year + (months - 1) // 12, month)
     own_step = _step_of(days)
     if own_step == "month" and step is None:
         return _without_year(table, "month")

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mse.core.arrays import Ints
 from mse.core.messages import tr
 from mse.core.months import MONTH_NAMES
 from mse.core.notes import Note, caution, detail
@@ -165,7 +166,7 @@ def _names_quantities(cells: pa.Array) -> bool:
     return any(_is_quantity(meaning_of(text).role) for text in _distinct(cells))
 
 
-def _rows_by_quantity(quantities: pa.Array, labels: list[pa.Array]) -> tuple[np.ndarray, dict[str, pa.Array]]:
+def _rows_by_quantity(quantities: pa.Array, labels: list[pa.Array]) -> tuple[Ints, dict[str, pa.Array]]:
     """The first row of each set of labels, and for each quantity the row that gives it in each set."""
     sets: dict[tuple[object, ...], dict[str, int]] = {}
     for row, (quantity, *label) in enumerate(

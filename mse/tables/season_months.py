@@ -1,13 +1,15 @@
 """``--first-month`` and ``--last-month``: the rows of a fishing season, and the season of each."""
 
 import numpy as np
+import pandas as pd
 
-from mse.core.arrays import Labels
+from mse.core.arrays import Ints, Labels
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.core.notes import detail
-from mse.tables.periods import Periods
+from mse.core.notes import caution, detail
+from mse.tables.periods import Periods, periods_of
 from mse.tables.table import Table
+from mse.tables.time_columns import undated
 
 
 def within_season(
@@ -50,7 +52,33 @@ def within_season(
     return table.rows(in_season), periods.take(np.flatnonzero(in_season)), season[in_season]
 
 
-def _opening_months(periods: Periods, season: Labels) -> np.ndarray:
+def earliest_month(table: Table, step: str | None) -> int | None:
+    """The calendar month of the earliest row that has a time. None if the rows have no months."""
+    is_dated = ~undated(table)
+    periods = periods_of(table.rows(is_dated) if is_dated.any() else table, step)
+    return None if periods.month is None else int(periods.month[periods.number.argmin()])
+
+
+def remark_on_part_years(table: Table) -> None:
+    """Warn of a first or last year that lacks months which most have: its catch would pass for a whole year's."""
+    dated = table.rows(~undated(table))
+    month = periods_of(dated).month
+    if month is None:
+        return
+    months_by_year = pd.Series(month).groupby(periods_of(dated, "year").time).nunique()
+    ends = months_by_year.iloc[[0, -1]]
+    if short := ends.index[ends < months_by_year.median() - 1].tolist():
+        table.remark(
+            caution(
+                "table_part_years",
+                "The rows cover fewer months of {years:listed} than of other years, yet were summed as a whole "
+                "year's catch. Leave out a year that is incomplete with --where.",
+                years=[str(year) for year in short],
+            )
+        )
+
+
+def _opening_months(periods: Periods, season: Labels) -> Ints:
     """For each row, the month of the earliest row of its season."""
     assert periods.month is not None
     in_time_order = np.argsort(periods.number, kind="stable")

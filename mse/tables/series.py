@@ -8,6 +8,7 @@ import numpy as np
 from mse.core.arrays import Array, Flags, Ints, Labels, first_true
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n, translatable
+from mse.core.notes import caution
 from mse.tables.logbook.kinds import require_one_species
 from mse.tables.logbook.rows import is_logbook, read_logbook
 from mse.tables.logbook.timeline import Timeline, timeline_of
@@ -140,12 +141,31 @@ def read_series(
     table, periods, season = within_season(table, periods_of(table, step), first_month, last_month)
     order = _time_order(periods, season)
     if logbook is None:
+        _remark_on_species(table)
         series = _in_file_order(table, periods, season).take(order)
         series = _summed(series) if step else series
     else:
         series = _of_logbook(timeline_of(logbook, table, periods, season, order))
     _check_sequence(series)
     return series
+
+
+def _remark_on_species(table: Table) -> None:
+    """Species that share no period make no logbook, but may still not be one stock."""
+    for header in table.cells:
+        if table.meaning(header).role != "species":
+            continue
+        if len(names := sorted(set(table.texts(header)) - {""})) > 1:
+            table.remark(
+                caution(
+                    "table_species_in_turn",
+                    "The rows are of several species ({names:first_few}). Unless they are one stock, keep one with "
+                    '--where "{header}=={first}".',
+                    names=names,
+                    header=header,
+                    first=names[0],
+                )
+            )
 
 
 def _time_order(periods: Periods, season: Labels) -> Ints:

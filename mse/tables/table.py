@@ -1,6 +1,7 @@
 """A user's table, with its columns found by role."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -199,6 +200,9 @@ class Table:
                 "{cell!r} is not a date. Write every date of the column in one form, such as 2001-11-15.",
                 cell=self._cell(row, role),
             )
+            if re.fullmatch(r"\d\d?[-/.]\d\d?", self._cell(row, role)):
+                fix = tr("If all are a day and a month, add --dates day-first or --dates month-first.")
+                message = f"{message} {fix}"
             raise self.fault(row, role, message)
         if len(best) == 2 and not np.array_equal(days, best[1], equal_nan=True):
             days = self._settled_dates(role, day_first=days, month_first=best[1])

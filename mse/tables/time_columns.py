@@ -177,7 +177,7 @@ def _dates_as_months(table: Table) -> Table:
         column = _column(table, role)
         if column is None or not _could_be_dates(column):
             continue
-        run = short_months(column.texts)
+        run = short_months(column.texts, in_any_year=role == "month")
         ways = whole_dates(column.texts, table.form.date_order) if run is None else [run]
         # Read the other way, the first days of twelve months are twelve days of January.
         ways = [days for days in ways if len(np.unique(days.astype(unit))) == len(days)] or ways
@@ -212,8 +212,14 @@ def _split_dates(table: Table, column: _Column, role: str, days: Dates) -> Table
 def _labelled_years(table: Table) -> Table:
     """``2018/19`` is a season if it has months or weeks, and otherwise a year."""
     column = _column(table, "year") or _column(table, "date")
-    if column is None or not are_spans(column.texts):
+    if column is None or not all(map(start_year, column.texts)) or all(map(str.isdigit, column.texts)):
         return table
+    if not are_spans(column.texts):
+        note = detail(
+            "table_year_marks", "The marks beside the years of {header} were ignored.", header=column.header
+        )
+        years = column.cells([start_year(text) for text in column.texts])
+        return _noted(_rewritten(table, column.header, "year", years), note)
     if not table.has("year") and len(column.texts) == 1:
         return table
     has_parts = any(
@@ -295,6 +301,9 @@ def _filled_down(table: Table) -> Table:
         cells = table.cells[column.header]
         blank = as_flags(pc.equal(cells, ""))
         if not blank.any() or blank[0]:
+            continue
+        if role == "season" and not any(map(table.has, CYCLES)) and len(column.texts) < (~blank).sum():
+            # A label on each of its days leaves the days between seasons empty on purpose.
             continue
         filled = pc.fill_null_forward(pc.if_else(blank, None, cells))
         note = detail(

@@ -50,8 +50,11 @@ def whole_dates(texts: Sequence[str], order: str | None) -> list[Dates]:
     return found
 
 
-def short_months(texts: Sequence[str]) -> Dates | None:
-    """``11/23, 12/23, 01/24``, or ``23/11, 23/12, 24/01``, if they are month after month across a new year."""
+def short_months(texts: Sequence[str], *, in_any_year: bool = False) -> Dates | None:
+    """``11/23, 12/23, 01/24``, or ``23/11, 23/12, 24/01``, if they are month after month across a new year.
+
+    ``in_any_year`` accepts a run inside one year too, for a column that is known to hold months.
+    """
     if not all(re.fullmatch(r"\d\d?[-/.]\d\d?", text) for text in texts):
         return None
     pairs = [re.split(r"[-/.]", text) for text in texts]
@@ -60,7 +63,8 @@ def short_months(texts: Sequence[str]) -> Dates | None:
             days = np.array(
                 [date(full_year(year), int(month), 1) for month, year in ordered], "datetime64[D]"
             )
-            if is_monthly_run(days):
+            steps = np.diff(np.sort(days).astype("datetime64[M]")).astype(int)
+            if is_monthly_run(days) or (in_any_year and len(steps) and (steps == 1).all()):
                 return days
     return None
 
@@ -79,7 +83,9 @@ def days_without_year(texts: Sequence[str], order: str | None) -> list[tuple[Int
         return [] if as_days is None or _numbers_are_years(texts, as_days) else [(first, second)]
     by_order = {"day-first": (second, first), "month-first": (first, second)}
     ways = [by_order[each] for each in ([order] if order else ORDERS)]
-    return [way for way in ways if (days := _days_of_season(*way)) is not None and _are_close(days)]
+    return [
+        way for way in ways if (days := _days_of_season(*way)) is not None and (order or _are_close(days))
+    ]
 
 
 def _days_of_season(month: Ints, day: Ints) -> Ints | None:

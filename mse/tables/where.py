@@ -36,7 +36,9 @@ def _passes(table: Table, comparison: str) -> Flags:
         raise _refusal(comparison, tr('write one comparison, such as "day>16". Repeat --where for more.'))
     column, sign, value = (part.strip().strip("'\"") for part in found.groups())
     compare = _OPERATORS[sign]
-    if _DATE.fullmatch(value):
+    # A column of time that was rewritten, as 2011-12 is to 2011, answers to its own labels.
+    is_label = compare in (operator.eq, operator.ne) and table.header(column) in table.written
+    if _DATE.fullmatch(value) and not (is_label and value in table.texts(column)):
         when = _date(value, comparison)
         return compare(table.dates(column).astype(when.dtype), when)
     if _NUMBER.fullmatch(value):

@@ -11,7 +11,8 @@ from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, detail
-from mse.tables.periods import periods_of, require_a_step
+from mse.tables.periods import require_a_step
+from mse.tables.season_months import earliest_month
 from mse.tables.series import CatchSeries, read_series
 from mse.tables.table import Table
 
@@ -78,14 +79,13 @@ def read_seasons(table: Table, options: Options) -> SeasonsRead:
 def _first_month(table: Table, options: Options) -> int | None:
     """As given. If only the last month is, seasons open in the month of the first row."""
     if options.first_month is None and options.last_month and not table.has("season"):
-        periods = periods_of(table, options.step)
-        return None if periods.month is None else int(periods.month[periods.number.argmin()])
+        return earliest_month(table, options.step)
     return options.first_month
 
 
 def _read_steps(table: Table, options: Options, first_month: int | None) -> CatchSeries:
     last_month = options.last_month
-    if (first_month or last_month) and periods_of(table, options.step).month is None:
+    if (first_month or last_month) and earliest_month(table, options.step) is None:
         # With no calendar, the first month places the first row, and the last can only end a forecast.
         first_month, last_month = None, None if options.forecasts else last_month
     series = read_series(table, step=options.step, first_month=first_month, last_month=last_month)
