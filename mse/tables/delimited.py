@@ -1,17 +1,19 @@
 """The cells of a text table, and the separator between them."""
 
 import csv
-import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from mse.core import limits
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
+from mse.tables.body import Body
 from mse.tables.form import NumberedRow
 from mse.tables.header import SAMPLE_ROWS, find_header
+from mse.tables.numbers import looks_like_number
+from mse.tables.regular import regular_body
 
 SEPARATORS = {
     "\t": translatable("tab"),
@@ -23,7 +25,11 @@ SEPARATORS = {
 """Those that are tried, with their names. Of two that suit a file equally, the earlier wins."""
 
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\n]*', re.IGNORECASE)
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+$")
 _SAMPLE_CHARACTERS = 1_000_000
+_FEWEST_CHARACTERS_IN_BULK = 50_000
+_LAST_CHARACTERS = 5_000
+"""The end of a file, where totals and notes make ragged rows."""
 
 
 class _Suitability(NamedTuple):
@@ -49,26 +55,81 @@ def split_rows(text: str, name: str, hints: Collection[str]) -> tuple[str, Itera
         limits.require_within(
             name, tr("cells"), text.count(separator), limits.CELLS, tr("Keep fewer columns.")
         )
-    return separator, _rows(text, separator, name)
+    return separator, TextRows(text, separator, name)
 
 
-def _rows(text: str, separator: str, name: str) -> Iterator[NumberedRow]:
-    if separator == " ":
-        text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
-        # A unit in brackets belongs to the header before it.
-        text = re.sub(r" +(?=[(\[])", "\u00a0", text)
-    try:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        for row in reader:
-            yield reader.line_num, row
-    except (csv.Error, ValueError):
-        message = tr("a cell is too long, or its quotes are not closed. Check the quotes.")
-        raise InputError(f"{name}: {message}") from None
+class TextRows(Iterator[NumberedRow]):
+    """A text's rows, each with the line on which it ends."""
+
+    def __init__(self, text: str, separator: str, name: str) -> None:
+        if separator == " ":
+            text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
+            # A unit in brackets belongs to the header before it.
+            text = re.sub(r" +(?=[(\[])", "\u00a0", text)
+        self._text = text
+        self._separator = separator
+        self._name = name
+        self._at = self._line = self._width = 0
+        # A row that asks for a line after the last has a quote open.
+        self._ran_out = False
+        self._reader: Iterator[list[str]] | None = None
+
+    def __next__(self) -> NumberedRow:
+        start, line = self._at, self._line
+        try:
+            self._reader = self._reader or self._parsed(self._lines())
+            row = next(self._reader)
+        except (csv.Error, ValueError):
+            row = None
+        if row is None or self._ran_out or (self._line > line + 1 and any(map(self._holds_rows, row))):
+            self._at, self._line, self._reader = start, line, None
+            self._ran_out = False
+            row = self._row_with_open_quote(next(self._lines()))
+        self._width = len(row) or self._width
+        return self._line, row
+
+    def bulk(self, width: int) -> Body | None:
+        """All but the last of the remaining rows at once, if they are many and regular. Otherwise none is taken."""
+        end = self._text.rfind("\n", 0, max(len(self._text) - _LAST_CHARACTERS, 0)) + 1
+        if self._separator == " " or end - self._at < _FEWEST_CHARACTERS_IN_BULK:
+            return None
+        body = regular_body(self._text[self._at : end], self._separator, self._line + 1, width, self._name)
+        if body is not None:
+            self._at, self._line = end, self._line + len(body.lines)
+        return body
+
+    def _lines(self) -> Iterator[str]:
+        text = self._text
+        while (start := self._at) < len(text):
+            self._at = text.find("\n", start) + 1 or len(text)
+            self._line += 1
+            yield text[start : self._at]
+        self._ran_out = True
+
+    def _parsed(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
+
+    def _holds_rows(self, cell: str) -> bool:
+        """A remark may take two lines. One that goes on with a row's worth of cells was never closed."""
+        _, _, later_lines = cell.partition("\n")
+        if not later_lines or cell.count(self._separator) < max(self._width - 2, 1):
+            return False
+        pieces = later_lines.replace("\n", self._separator).split(self._separator)
+        return any(looks_like_number(piece.strip(' "')) or _DATE.match(piece) for piece in pieces)
+
+    def _row_with_open_quote(self, line: str) -> list[str]:
+        """The quote is taken to be a slip of the hand, or a ditto mark."""
+        try:
+            *closed, rest = next(self._parsed([line.rstrip("\n")]))
+        except (csv.Error, ValueError):
+            message = tr("line {line} has a cell that is too long. Check its quotes.", line=self._line)
+            raise InputError(f"{self._name}: {message}") from None
+        return [*closed, *rest.split(self._separator)]
 
 
 def _suitability(sample: str, separator: str, hints: Collection[str]) -> _Suitability:
     try:
-        rows = [row for _, row in islice(_rows(sample, separator, ""), SAMPLE_ROWS)]
+        rows = [row for _, row in islice(TextRows(sample, separator, ""), SAMPLE_ROWS)]
     except InputError:
         return _Suitability(known_headers=-1)
     header = find_header(rows, hints)

@@ -36,9 +36,7 @@ def find_header(rows: Sequence[Sequence[str]], hints: Collection[str] = ()) -> H
     ``hints`` are further names to know, as ``mse.core.words.plain`` writes them.
     """
     filled = [[cell.strip() for cell in row[: limits.COLUMNS + 1] if cell.strip()] for row in rows]
-    candidates = [
-        Header(row, _known_names(cells, hints)) for row, cells in enumerate(filled[:_ROWS_SEARCHED])
-    ]
+    candidates = [Header(row, known_names(cells, hints)) for row, cells in enumerate(filled[:_ROWS_SEARCHED])]
     best = max(candidates, key=lambda header: header.known_names, default=None)
     if best and best.known_names >= 2:
         return best
@@ -100,7 +98,8 @@ def _least_header_width(rows: list[list[str]]) -> int:
     return usual - 1 if usual > 2 else usual
 
 
-def _known_names(cells: list[str], hints: Collection[str]) -> int:
+def known_names(cells: list[str], hints: Collection[str]) -> int:
+    """How many of a row's filled cells are names of roles, ``hints``, years or months."""
     words = [cell for cell in cells if len(cell) <= _LONGEST_HEADER and not looks_like_number(cell)]
     if not words:
         return len(periods_across(cells))

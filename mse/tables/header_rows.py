@@ -83,7 +83,8 @@ def _is_value(cell: str) -> bool:
     return not is_unit(cell) and (looks_like_number(cell) or bool(_LIKE_A_DATE.match(cell)))
 
 
-def _cell(cells: Sequence[str], index: int) -> str:
+def cell_at(cells: Sequence[str], index: int) -> str:
+    """Empty beyond the end of a short row."""
     return cells[index] if index < len(cells) else ""
 
 
@@ -100,8 +101,8 @@ def _heads(upper: list[str], lower: list[str]) -> bool:
     if len(filled) == 1 and filled[0] <= named[0]:
         return filled[0] < named[0] and is_time(upper[filled[0]])
     return repeats or any(
-        (not _cell(lower, index) and index < named[-1])
-        or ((_has_role(upper[index]) or is_unit(upper[index])) and not _has_role(_cell(lower, index)))
+        (not cell_at(lower, index) and index < named[-1])
+        or ((_has_role(upper[index]) or is_unit(upper[index])) and not _has_role(cell_at(lower, index)))
         for index in filled
     )
 
@@ -111,7 +112,7 @@ def _continues(row: list[str], block: list[list[str]]) -> bool:
     cells = [cell for cell in row if cell]
     if not cells or cells[0].startswith("#"):
         return False
-    fills_gaps = any(cell and not _cell(block[-1], index) for index, cell in enumerate(row))
+    fills_gaps = any(cell and not cell_at(block[-1], index) for index, cell in enumerate(row))
     if periods_across(row) and fills_gaps:
         return True
     if any(map(_is_value, cells)) or any(map(month_named, cells)):

@@ -1,37 +1,28 @@
 """Find the table among a sheet's cells: its rows, and what is only a title, a note or a total."""
 
-import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from mse.core import limits
-from mse.core.arrays import Flags, Ints, first_true
+from mse.core.arrays import Flags, Ints
 from mse.core.errors import InputError
-from mse.core.messages import tr
-from mse.core.notes import Note, detail
-from mse.core.words import month_named
+from mse.core.messages import tr, translatable
+from mse.core.notes import Note, caution, detail
+from mse.core.words import plain
+from mse.tables.body import Body, body_of, joined
+from mse.tables.data_rows import check_widths, data_rows, rows_kept
+from mse.tables.delimited import TextRows
 from mse.tables.form import LineLeftOut, NumberedRow
 from mse.tables.header import SAMPLE_ROWS, find_header, months_across, periods_across
-from mse.tables.header_rows import Merge, is_row_of_units, joined_header
+from mse.tables.header_rows import Merge, cell_at, is_row_of_units, joined_header
 from mse.tables.new_year import start_year
-from mse.tables.numbers import as_flags, is_missing, looks_like_number
-
-_TOTAL = (
-    r"(?i)^(sub|sous[- ]|grand )?(total(s|es)?|totaux|somme|sum|suma|moyenne|mean|average|media|promedio)\b"
-)
-_FOOTNOTE = re.compile(
-    r"(?i)[#*(]|(sources?|notes?|notas?|fuentes?|remarques?|n\.?b)\b|.*[a-z]\s*:|(\D+\s){2}"
-)
-_TIME_OR_LEADING_NUMBER = re.compile(r"\d[:h]\d\d|^\S*\d")
-_BLANKS = " \t\n\u00a0\u202f\u200b\u3000"
-_BLOCK = 250
-"""Rows held as lists at once: so few that they never set off the garbage collector."""
+from mse.tables.numbers import looks_like_number
+from mse.tables.other_tables import columns_beside, notes_on_table_above, other_rows
+from mse.tables.roles import is_role, meaning_of
 
 
 @dataclass(frozen=True)
@@ -49,15 +40,6 @@ class Layout:
     """The lines above the header."""
 
 
-class _Body(NamedTuple):
-    """Every row below the header."""
-
-    columns: list[pa.Array]
-    lines: Ints
-    widths: Ints
-    """Each row's cells that are under a header, and any filled ones beyond."""
-
-
 def lay_out(
     rows: Iterable[NumberedRow],
     name: str,
@@ -66,41 +48,73 @@ def lay_out(
     header_line: int | None = None,
     split_at_spaces: bool = False,
     merges: Collection[Merge] = (),
+    chosen: Mapping[str, str] | None = None,
 ) -> Layout:
-    """The table among a file's rows. Its header is looked for, with ``hints``, unless ``header_line`` is given."""
-    rows = iter(rows)
-    start = list(islice(rows, SAMPLE_ROWS))
+    """The table among a file's rows.
+
+    Its header is looked for, with ``hints``, unless ``header_line`` is given. ``chosen`` holds the headers that the
+    user gave a role, by role.
+    """
+    rest = iter(rows)
+    start = list(islice(rest, SAMPLE_ROWS + max(header_line or 0, 0)))
     header_row = _header_row(start, name, hints, header_line)
-    limits.require_within(
-        name,
-        tr("columns"),
-        len(start[header_row][1]),
-        limits.COLUMNS,
-        tr("Keep only the columns that are needed."),
-    )
-    header = joined_header(start, header_row, merges, look_above=header_line is None)
-    headers = header.names
+    fix = tr("Keep only the columns that are needed.")
+    limits.require_within(name, tr("columns"), len(start[header_row][1]), limits.COLUMNS, fix)
+    is_given = header_line is not None
+    header = joined_header(start, header_row, merges, look_above=not is_given)
     header_line = header.rows[0][0]
-
     above = [(line, row) for line, row in start if line < header_line and any(row)]
-    left_out = [LineLeftOut(line, detail("table_line_above_header", "above the header")) for line, _ in above]
-    left_out += [LineLeftOut(line, _part_of_header(row)) for line, row in header.rows[1:]]
     below = [(line, row) for line, row in start if line > header.rows[-1][0]]
-    if _has_row_names([row for row in below if any(row[1])], len(headers)):
-        headers = ["", *headers]
+    row_names = [""] * _has_row_names([row for row in below if any(row[1])], len(header.names))
+    headers = row_names + header.names
+    limits.require_within(name, tr("columns"), len(headers), limits.COLUMNS, fix)
 
-    body = _body(chain(below, rows), len(headers), name)
-    is_data, not_data = _data_rows(body, headers)
-    _check_widths(body, is_data, name, split_at_spaces)
+    body = body_of(below, len(headers), name)
+    if isinstance(rest, TextRows) and (bulk := rest.bulk(len(headers))):
+        body = joined(body, bulk, body_of(rest, len(headers), name))
+    else:
+        body = joined(body, body_of(rest, len(headers), name))
+    role_given = {
+        plain(each): meaning_of(role).role
+        for role, given in (chosen or {}).items()
+        for each in (given, *given.split("+"))
+    }
+    beside, notes = columns_beside(headers, body, role_given)
+    names = _column_names(["" if index in beside else each for index, each in enumerate(headers)])
+    roles = [role_given.get(plain(each)) or meaning_of(each).role for each in names]
+    body = _filled_merges(body, roles, merges)
+    places = [index for index, each in enumerate(names) if each]
+    if not places:
+        raise _no_header(name)
+
+    own = Body([body.columns[index] for index in places], *body[1:])
+    header_rows = [[cell_at(row_names + row, index) for index in places] for _, row in header.rows]
+    set_aside, notes_below = other_rows(
+        own, header_rows, above, hints, None if is_given else header_line, name
+    )
+    cells = {names[index]: body.columns[index] for index in places}
+    role_of = dict(zip(names, roles, strict=True))
+    is_data, left_out, notes_on_totals = data_rows(cells, role_of, body.lines, set_aside)
+    run_on = check_widths(body, is_data, name, split_at_spaces)
     if not is_data.any():
         message = tr("there are no rows of data under the header on line {line}. Add some.", line=header_line)
         raise InputError(f"{name}: {message}")
-    named_columns = zip(_column_names(headers), body.columns, strict=True)
+
+    notes += [] if is_given else notes_on_table_above(above, header_line)
+    notes += [*notes_below, *notes_on_totals, *_notes_on_unnamed(body, names, roles, is_data)]
+    if len(run_on):
+        sentence = translatable("Text beyond the last column was not read, first on line {line}.")
+        notes.append(detail("table_text_beyond", sentence, line=int(body.lines[run_on[0]])))
+    left_out += [
+        LineLeftOut(line, detail("table_line_above_header", "above the header")) for line, _ in above
+    ]
+    left_out += [LineLeftOut(line, _part_of_header(row)) for line, row in header.rows[1:]]
     return Layout(
-        cells={header: column.filter(is_data) for header, column in named_columns if header},
+        cells=rows_kept(cells, is_data),
         lines=body.lines[is_data],
         header_line=header_line,
-        lines_left_out=tuple(sorted(left_out + not_data, key=lambda each: each.line)),
+        lines_left_out=tuple(sorted(left_out, key=lambda each: each.line)),
+        notes=tuple(notes),
         heading=header.heading,
         titles=tuple(" ".join(row).strip() for _, row in above),
     )
@@ -112,8 +126,12 @@ def _header_row(start: list[NumberedRow], name: str, hints: Collection[str], hea
         return lines.index(header_line)
     if header_line is None and (header := find_header([row for _, row in start], hints)):
         return header.row
+    raise _no_header(name)
+
+
+def _no_header(name: str) -> InputError:
     message = tr("no header was found. Put a name above each column, or give its line with --header-row.")
-    raise InputError(f"{name}: {message}")
+    return InputError(f"{name}: {message}")
 
 
 def _part_of_header(row: list[str]) -> Note:
@@ -143,82 +161,37 @@ def _column_names(headers: list[str]) -> list[str]:
     return names
 
 
-def _body(rows: Iterable[NumberedRow], width: int, name: str) -> _Body:
-    blocks_by_column: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(width)]
-    lines: list[int] = []
-    widths: list[int] = []
-    rows = iter(rows)
-    while block := list(islice(rows, _BLOCK)):
-        cells = (len(lines) + len(block)) * width
-        limits.require_within(name, tr("cells"), cells, limits.CELLS, tr("Keep fewer rows or columns."))
-        for line, row in block:
-            lines.append(line)
-            if len(row) == width:
-                widths.append(width)
-            else:
-                filled_beyond = sum(bool(cell.strip()) for cell in row[width:])
-                widths.append(min(len(row), width) + filled_beyond)
-                row.extend([""] * (width - len(row)))
-        for index, blocks in enumerate(blocks_by_column):
-            blocks.append(pa.array([row[index] for _, row in block], pa.string()))
-    columns = [pc.utf8_trim(pa.concat_arrays(blocks), _BLANKS) for blocks in blocks_by_column]
-    return _Body(columns, np.array(lines, int), np.array(widths, int))
+def _filled_merges(body: Body, roles: list[str], merges: Collection[Merge]) -> Body:
+    """A name or a time that is merged down a column holds for each of its rows. An amount is counted once."""
+    columns = list(body.columns)
+    source: dict[int, Ints] = {}
+    for merge in merges:
+        first, last = np.searchsorted(body.lines, [merge.first_line, merge.last_line + 1])
+        index = merge.first_column
+        if last - first < 2 or index >= len(columns) or body.lines[first] != merge.first_line:
+            continue
+        is_amount = roles[index].startswith(("catch", "effort")) or not is_role(roles[index])
+        if not (is_amount and looks_like_number(columns[index][first].as_py())):
+            if index not in source:
+                source[index] = np.arange(len(body.lines))
+            source[index][first:last] = first
+    for index, rows in source.items():
+        columns[index] = columns[index].take(rows)
+    return body._replace(columns=columns)
 
 
-def _check_widths(body: _Body, is_data: Flags, name: str, split_at_spaces: bool) -> None:
-    """A short row is padded, unless spaces part the cells: nothing then says which of them is empty."""
-    width = len(body.columns)
-    misshapen = body.widths != width if split_at_spaces else body.widths > width
-    row = first_true(is_data & misshapen)
-    if row is not None:
-        message = tr(
-            "line {line} has {cells} cells, but the header has {width}. "
-            "Put quotes round a number that holds the separator, and NA in an empty cell.",
-            line=body.lines[row],
-            cells=body.widths[row],
-            width=width,
-        )
-        raise InputError(f"{name}: {message}")
-
-
-def _data_rows(body: _Body, headers: list[str]) -> tuple[Flags, list[LineLeftOut]]:
-    """Which rows hold data, and why each other row that is not empty does not."""
-    columns = body.columns
-    first_filled = pc.coalesce(*(pc.if_else(pc.equal(column, ""), None, column) for column in columns), "")
-    like_header = [
-        as_flags(pc.equal(column, header)) for column, header in zip(columns, headers, strict=True)
-    ]
-    like_total = [
-        as_flags(pc.match_substring_regex(column, _TOTAL)) for column in [first_filled, *columns[1:3]]
-    ]
-    rows_by_reason = {
-        detail("table_line_repeats_header", "the header again"): np.all(like_header, axis=0),
-        detail("table_line_of_totals", "a total"): np.any(like_total, axis=0),
-        detail("table_line_of_comment", "a comment"): as_flags(pc.starts_with(first_filled, "#")),
-    }
-    is_data = ~as_flags(pc.equal(first_filled, ""))
-    # #N/A starts like a comment.
-    starts_with_missing = is_missing(first_filled)
-    left_out: list[LineLeftOut] = []
-    for reason, matching in rows_by_reason.items():
-        dropped = matching & is_data & ~starts_with_missing
-        left_out += [LineLeftOut(int(line), reason) for line in body.lines[dropped]]
-        is_data &= ~dropped
-
-    footnote = detail("table_line_of_footnote", "a note below the table")
-    for row in np.flatnonzero(is_data)[::-1]:
-        if not _is_footnote([text for column in columns if (text := column[row].as_py())]):
-            break
-        left_out.append(LineLeftOut(int(body.lines[row]), footnote))
-        is_data[row] = False
-    return is_data, left_out
-
-
-def _is_footnote(cells: list[str]) -> bool:
-    """A last row is one if it has no digits, or starts like a sentence and has at most one number."""
-    if month_named(cells[0]):
-        return False
-    if not any(letter.isdigit() for letter in "".join(cells)):
-        return True
-    like_a_sentence = bool(_FOOTNOTE.match(cells[0])) and not _TIME_OR_LEADING_NUMBER.search(cells[0])
-    return like_a_sentence and sum(map(looks_like_number, cells)) < 2
+def _notes_on_unnamed(body: Body, names: list[str], roles: list[str], is_data: Flags) -> Iterator[Note]:
+    """Numbers with no header, after a catch, may be another fleet's under one merged cell."""
+    rows = np.flatnonzero(is_data)[:SAMPLE_ROWS]
+    for index in range(1, len(names)):
+        if names[index] or not names[index - 1]:
+            continue
+        if 2 * sum(map(looks_like_number, body.columns[index].take(rows).to_pylist())) > len(rows):
+            note = caution if roles[index - 1].startswith("catch") else detail
+            yield note(
+                "table_column_without_header",
+                translatable(
+                    "The column after {header} holds numbers but has no header, so it was not used."
+                ),
+                header=names[index - 1],
+            )

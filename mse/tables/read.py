@@ -90,12 +90,24 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
     if is_workbook(file.content):
         sheet, cells, other_sheets = _only_sheet(file, options.get("sheet"), hints)
         layout = lay_out(
-            enumerate(cells.rows, 1), file.name, hints, header_line=header_line, merges=cells.merges
+            enumerate(cells.rows, 1),
+            file.name,
+            hints,
+            header_line=header_line,
+            merges=cells.merges,
+            chosen=options.get("columns"),
         )
     else:
         text, encoding = decode(file.content, file.name, options.get("encoding"))
         separator, rows = split_rows(text, file.name, hints)
-        layout = lay_out(rows, file.name, hints, header_line=header_line, split_at_spaces=separator == " ")
+        layout = lay_out(
+            rows,
+            file.name,
+            hints,
+            header_line=header_line,
+            split_at_spaces=separator == " ",
+            chosen=options.get("columns"),
+        )
     layout = one_row_a_period(layout)
     form = FileForm(
         header_line=layout.header_line,

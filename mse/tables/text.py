@@ -7,6 +7,7 @@ from pathlib import Path
 from mse.core import limits
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.tables.code_pages import likely_code_page
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,7 +38,9 @@ def read_bytes(path: Path, limit: int, name: str | None = None) -> bytes:
     return content
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+def decode(
+    content: bytes, name: str, encoding: str | None = None, *, is_table: bool = True
+) -> tuple[str, str]:
     """The text, with any line ending as a newline, and the encoding that it was in."""
     chosen = encoding or _encoding_of(content)
     try:
@@ -49,11 +52,21 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         position = error.start if isinstance(error, UnicodeDecodeError) else 0
         line = content.count(b"\n", 0, position) + 1
         message = tr("line {line} is not readable text. Retype it, and save the file as UTF-8.", line=line)
+        if is_table and (likely := likely_code_page(content)):
+            message = tr(
+                "line {line} is not in {tried}. If {word!r} is a word of this file, add --encoding {likely}. "
+                "Otherwise save the file as UTF-8.",
+                line=line,
+                tried=chosen,
+                word=likely[1],
+                likely=likely[0],
+            )
         raise InputError(f"{name}: {message}") from None
     if "\0" in text.rstrip("\0"):
         message = tr("this is not a text file. Save it as CSV or as a workbook.")
         raise InputError(f"{name}: {message}")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace(_BYTE_ORDER_MARK, "").rstrip(_END_OF_FILE_MARKS), chosen
 
 
@@ -66,6 +79,8 @@ def _encoding_of(content: bytes) -> str:
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if start[offset::2].count(0) > len(start) / 4:
             return encoding
+    if content.isascii():
+        return "utf-8"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
@@ -75,5 +90,5 @@ def _encoding_of(content: bytes) -> str:
 
 def read_text(path: Path) -> str:
     """The text of a small file, such as a scenario or a rule."""
-    text, _ = decode(read_bytes(path, limits.TOML_BYTES), str(path))
+    text, _ = decode(read_bytes(path, limits.TOML_BYTES), str(path), is_table=False)
     return text

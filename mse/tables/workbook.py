@@ -3,13 +3,14 @@
 import io
 import re
 import zipfile
-import zlib
+from collections.abc import Iterable
 from datetime import date, datetime
 from typing import TYPE_CHECKING, NamedTuple
 
 from mse.core import limits
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr, translatable
+from mse.tables.extents import Extent, ods_extents, xls_extents, xlsx_extents
 from mse.tables.header_rows import Merge
 from mse.tables.numbers import exact_text
 
@@ -50,10 +51,19 @@ def sheets(content: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
     from python_calamine import CalamineWorkbook
 
     try:
-        if content.startswith(_ZIP):
-            _check_size(content, name)
+        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(_ZIP) else None
+        if archive is None:
+            _require_few_cells(xls_extents(content), name)
+        else:
+            unpacked = sum(member.file_size for member in archive.infolist())
+            limits.require_within(name, tr("unpacked bytes"), unpacked, limits.UNPACKED_BYTES, tr(_FIX))
+            if "content.xml" in archive.namelist():
+                _require_few_cells(ods_extents(archive.read("content.xml")), name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names if wanted is None else [_chosen(book.sheet_names, str(wanted), name)]
+        if archive is not None:
+            only = None if wanted is None else names[0]
+            _require_few_cells(xlsx_extents(archive, only), name, loaded_singly=True)
         found = {each: _sheet(book.get_sheet_by_name(each)) for each in names}
     except (InputError, KeyboardInterrupt):
         raise
@@ -89,51 +99,15 @@ def _text(cell: object) -> str:
     return str(cell)
 
 
-def _check_size(content: bytes, name: str) -> None:
-    """A sheet is read as a full rectangle, so one stray cell far away could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        limits.require_within(name, tr("unpacked bytes"), unpacked, limits.UNPACKED_BYTES, tr(_FIX))
-        for member in archive.namelist():
-            if member == "content.xml" or ("worksheets/" in member and member.endswith(".xml")):
-                try:
-                    xml = archive.read(member)
-                except zlib.error:
-                    raise zipfile.BadZipFile from None
-                rows, columns = _ods_extent(xml) if member == "content.xml" else _xlsx_extent(xml)
-                limits.require_within(name, tr("cells"), rows * columns, limits.CELLS, tr(_FIX))
-
-
-def _xlsx_extent(xml: bytes) -> tuple[int, int]:
-    """The last row and the last column that hold a value, from cell names such as ``AB12``."""
-    last_row = 0
-    last_letters = b""
-    for cell in re.finditer(rb"""c r=["']([A-Z]+)(\d+)["'][^>/]*>""", xml):
-        letters = cell[1]
-        last_row = max(last_row, int(cell[2]))
-        if (len(letters), letters) > (len(last_letters), last_letters):
-            last_letters = letters
-    last_column = 0
-    for letter in last_letters:
-        last_column = 26 * last_column + letter - ord("A") + 1
-    return last_row, last_column
-
-
-def _ods_extent(xml: bytes) -> tuple[int, int]:
-    """The last row and the last column that hold a value. One tag may stand for many rows or cells."""
-    row = column = last_row = last_column = 0
-    for tag in re.finditer(rb"<table:table(-row|-cell| )([^>]*)>", xml):
-        kind, attributes = tag.groups()
-        repeated = re.search(rb"""-repeated=["'](\d+)""", attributes)
-        count = int(repeated[1]) if repeated else 1
-        if kind == b"-cell":
-            column += count
-            if b"value-type" in attributes:
-                last_row = max(last_row, row)
-                last_column = max(last_column, column)
-        elif kind == b"-row":
-            row += count
-            column = 0
-        else:
-            row = column = 0
-    return last_row, last_column
+def _require_few_cells(extents: Iterable[Extent], name: str, *, loaded_singly: bool = False) -> None:
+    found = list(extents)
+    if not found:
+        return
+    largest = max(found, key=lambda each: each.rows * each.columns)
+    fix = tr(
+        "The sheet {sheet!r} reaches row {rows:,} and column {columns:,}. Delete any stray cell there.",
+        **largest._asdict(),
+    )
+    way_out = tr("Or choose one sheet with --sheet.") if loaded_singly and len(found) > 1 else tr(_FIX)
+    cells = sum(each.rows * each.columns for each in found)
+    limits.require_within(name, tr("cells"), cells, limits.CELLS, f"{fix} {way_out}")

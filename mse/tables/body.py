@@ -1,0 +1,97 @@
+"""The rows below a header, as columns of text."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mse.core import limits
+from mse.core.arrays import Ints
+from mse.core.messages import tr
+from mse.tables.form import NumberedRow
+from mse.tables.numbers import looks_like_number
+
+_BLANKS = " \t\n\u00a0\u202f\u200b\u3000"
+_BLOCK = 250
+"""Rows held as lists at once: so few that they never set off the garbage collector."""
+
+
+class Body(NamedTuple):
+    """Every row below the header, with the spaces round its cells taken off."""
+
+    columns: list[pa.Array]
+    lines: Ints
+    widths: Ints
+    """Each row's cells that are under a header, and any filled ones beyond."""
+    numbers_beyond: Ints
+    """How many of those beyond are numbers."""
+
+
+def body_of(rows: Iterable[NumberedRow], width: int, name: str) -> Body:
+    """Short rows are padded, and long ones cut."""
+    blocks_by_column: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(width)]
+    lines: list[int] = []
+    widths: list[int] = []
+    numbers_beyond: dict[int, int] = {}
+    rows = iter(rows)
+    while block := list(islice(rows, _BLOCK)):
+        require_cells(name, (len(lines) + len(block)) * width)
+        for line, row in block:
+            if len(row) == width:
+                widths.append(width)
+            else:
+                beyond = [text for cell in row[width:] if (text := cell.strip())]
+                numbers_beyond[len(lines)] = sum(map(looks_like_number, beyond))
+                widths.append(min(len(row), width) + len(beyond))
+                row.extend([""] * (width - len(row)))
+            lines.append(line)
+        for index, blocks in enumerate(blocks_by_column):
+            blocks.append(pa.array([row[index] for _, row in block], pa.string()))
+    counts = np.zeros(len(lines), int)
+    counts[list(numbers_beyond)] = list(numbers_beyond.values())
+    columns = [trimmed(pa.concat_arrays(blocks)) for blocks in blocks_by_column]
+    return Body(columns, np.array(lines, int), np.array(widths, int), counts)
+
+
+def joined(*parts: Body) -> Body:
+    """One below another."""
+    columns, *counts = zip(*parts, strict=True)
+    stacked = [pa.concat_arrays(blocks) for blocks in zip(*columns, strict=True)]
+    return Body(stacked, *map(np.concatenate, counts))
+
+
+def require_cells(name: str, cells: int) -> None:
+    """Refuse a table of too many."""
+    limits.require_within(name, tr("cells"), cells, limits.CELLS, tr("Keep fewer rows or columns."))
+
+
+def trimmed(column: pa.Array) -> pa.Array:
+    """Without the spaces round each cell."""
+    # As signed bytes, those of every blank are at most a space's.
+    return pc.utf8_trim(column, _BLANKS) if _bytes(column).min(initial=127) <= ord(" ") else column
+
+
+def may_hold(column: pa.Array, words: str) -> bool:
+    """Whether a pattern of letters is anywhere in a column's cells, run together: a quick way to rule it out."""
+    content = _bytes(column).view(np.uint8)
+    if content.max(initial=0) < ord("A"):
+        return False
+    ends = pa.py_buffer(np.array([0, len(content)], np.int32))
+    whole = pa.StringArray.from_buffers(1, ends, pa.py_buffer(content))
+    return bool(pc.match_substring_regex(whole, words)[0].as_py())
+
+
+def row_of(columns: Sequence[pa.Array], row: int) -> list[str]:
+    """One row's cells."""
+    return [column[row].as_py() for column in columns]
+
+
+def _bytes(column: pa.Array) -> Ints:
+    _, offsets, content = column.buffers()
+    if content is None or not len(column):
+        return np.zeros(0, np.int8)
+    first, last = np.frombuffer(offsets, np.int32, len(column) + 1, 4 * column.offset)[[0, -1]]
+    return np.frombuffer(content, np.int8, last - first, first)
