@@ -76,6 +76,16 @@ def readings(cells: pa.Array) -> dict[str, NumberColumn]:
     return {".": point, ",": comma}
 
 
+def marks_thousands(cells: pa.Array, mark: str, values: Array) -> bool:
+    """Whether the cells with that mark, read as decimals in ``values``, would be nearer the others as thousands.
+
+    So it is with 831 and 1.119, where only the numbers above 999 have a mark.
+    """
+    is_marked = as_flags(pc.match_substring(cells, mark))
+    marked, bare = (np.abs(values[rows & (np.abs(values) > 0)]) for rows in (is_marked, ~is_marked))
+    return bool(len(marked) and len(bare) and np.median(bare) > 10 * np.median(marked))
+
+
 def exact_text(number: float) -> str:
     """A stored number as text that has only one reading: 1.234 becomes 1.2340."""
     if math.isnan(number):

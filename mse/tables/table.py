@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,13 +12,23 @@ import pyarrow.compute as pc
 from mse.core.arrays import Array, Dates, Flags, Ints, first_true
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
-from mse.core.notes import Note
+from mse.core.notes import Note, caution
 from mse.core.words import month_named, plain
 from mse.tables.dates import ORDERS, is_monthly_run, read_date
 from mse.tables.fleets import best_headers, can_be_combined, combined
 from mse.tables.form import FileForm
-from mse.tables.numbers import EITHER_MARK, NumberColumn, as_flags, read_numbers, readings
-from mse.tables.roles import CATCH_ROLES, TIME_ROLES, ColumnMeaning, is_index_role, meaning_given, meaning_of
+from mse.tables.numbers import EITHER_MARK, NumberColumn, as_flags, marks_thousands, read_numbers, readings
+from mse.tables.roles import (
+    CATCH_ROLES,
+    LABEL_ROLES,
+    TIME_ROLES,
+    ColumnMeaning,
+    is_cohort_role,
+    is_index_role,
+    is_role,
+    meaning_given,
+    meaning_of,
+)
 from mse.tables.usage import Usage, remark_caution, unit_question
 
 
@@ -264,13 +274,17 @@ class Table:
         return self._readings[header]
 
     def _number_column(self, header: str) -> NumberColumn:
-        """A workbook's stored numbers have a point whatever the user says, so there ``--decimal`` only breaks ties."""
-        if self.form.decimal and self.form.separator:
-            return read_numbers(self.cells[header], self.form.decimal)
+        """``--decimal`` yields to a column that can only be read with the other mark, as stored numbers are."""
         by_mark = self._readings_of(header)
+        if (
+            self.form.decimal
+            and self.form.separator
+            and all(each.unreadable.any() for each in by_mark.values())
+        ):
+            return read_numbers(self.cells[header], self.form.decimal)
         if len(by_mark) == 1 or by_mark["."].unreadable.any():
             return next(iter(by_mark.values()))
-        if mark := self.form.decimal or self._decimal_elsewhere() or self._decimal_by_separator(header):
+        if mark := self.form.decimal or self._likely_decimal(header):
             return by_mark[mark]
         with_point = by_mark["."].values
         with_comma = by_mark[","].values
@@ -284,12 +298,40 @@ class Table:
         )
         raise self._fault_at(self.all_lines[row], header, message)
 
-    def _decimal_elsewhere(self) -> str | None:
-        """The mark that the file's other numbers agree on. A workbook's stored numbers say nothing of its texts."""
+    def _likely_decimal(self, header: str) -> str | None:
+        """The other columns' mark, unless the column's own sizes speak against it. Unused columns come last."""
+        roles = {each: self.meaning(each).role for each in self.cells}
+        used = [
+            each
+            for each, role in roles.items()
+            if each in self.chosen.values()
+            or is_cohort_role(role)
+            or (is_role(role) and role not in LABEL_ROLES)
+        ]
+        mark = self._decimal_in(used) or self._decimal_by_separator(header)
+        is_hearsay = mark is None
+        mark = mark or self._decimal_in(self.cells)
+        if mark is None or marks_thousands(self.cells[header], mark, self._readings_of(header)[mark].values):
+            return None
+        if is_hearsay:
+            row = int(np.argmax(as_flags(pc.match_substring_regex(self.cells[header], "[.,]"))))
+            note = caution(
+                "table_decimal_from_unused",
+                "{cell} in {header} was read as {number:g}, as only columns that are not used show the decimal "
+                "mark. Settle it with --decimal point or --decimal comma.",
+                cell=self.cells[header][row].as_py(),
+                header=header,
+                number=float(self._readings_of(header)[mark].values[row]),
+            )
+            self.remark(note)
+        return mark
+
+    def _decimal_in(self, headers: Iterable[str]) -> str | None:
+        """The mark that those columns agree on. A workbook's stored numbers say nothing of its texts."""
         if not self.form.separator:
             return None
         marks = set()
-        for header in self.cells:
+        for header in headers:
             by_mark = self._readings_of(header)
             if len(by_mark) == 1 and self.meaning(header).role not in ("date", "season"):
                 marks |= {mark for mark, column in by_mark.items() if not column.unreadable.any()}

@@ -38,7 +38,12 @@ class _Label(NamedTuple):
 
     @property
     def is_mean(self) -> bool:
-        return bool(_MEAN_LABEL.search(self.text))
+        return names_a_mean(self.text)
+
+
+def names_a_mean(label: str) -> bool:
+    """Such a label is never that of a sum: a middle grade may weigh as much as the others together."""
+    return bool(_MEAN_LABEL.search(label))
 
 
 def find_totals(
@@ -150,7 +155,8 @@ class _Search:
             return
         fewest = 2 if self.times or self.names else 3
         adds_up = np.zeros(len(rows), bool)
-        for span in spans_round(rows, self.is_part, 1):
+        since_the_last = Span(np.append(0, rows[:-1]), rows)
+        for span in (since_the_last, *spans_round(rows, self.is_part, 0)):
             adds_up |= self.all_amounts.add_up(rows, self.is_part, span, fewest=fewest, labelled=False)
         self.is_part[rows[~adds_up]] = True
         last = rows[-1:]

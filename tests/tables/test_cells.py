@@ -52,6 +52,22 @@ def test_remarks_neither_stop_a_read_nor_change_it(text):
     assert not codes(found)
 
 
+def test_thousands_marked_in_some_rows_are_not_taken_for_decimals():
+    path = CASES / "thousands-some-rows.csv"
+    with pytest.raises(mse.InputError, match=r"line 4.*1\.119 is ambiguous"):
+        read_table(path).numbers("catch_t")
+    found = read_table(path, decimal="comma")
+    assert (found.numbers("catch_t").min(), found.numbers("catch_t").max()) == (419, 2001)
+    assert found.numbers("index")[0] == 20.7
+
+
+def test_an_unused_column_does_not_settle_the_decimal_mark_in_silence():
+    assert table('year,catch,depth\n2001,1.234,"0,5"').numbers("catch")[0] == 1.234
+    assert table("year;catch;cpue;depth\n2001;1.234;0,5;2.5").numbers("catch")[0] == 1234
+    found = table("year;catch;depth\n2001;1.234;0,5")
+    assert (found.numbers("catch")[0], list(found.remarks)) == (1234, ["table_decimal_from_unused"])
+
+
 def test_a_number_that_slips_into_the_remarks_is_refused():
     with pytest.raises(mse.InputError, match="line 2 has 5 cells"):
         table("year,catch,effort,note\n2001,1,5,88,calm\n2002,2,90,wind")

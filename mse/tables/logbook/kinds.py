@@ -14,6 +14,7 @@ from mse.tables.logbook.groups import Groups, Names, cells_of, names_in, ratio
 from mse.tables.numbers import looks_like_number
 from mse.tables.roles import is_cohort_role, is_role
 from mse.tables.table import Table
+from mse.tables.totals import names_a_mean
 
 FLEET_ROLES = ("fleet", "gear", "port", "area")
 
@@ -107,7 +108,7 @@ def require_no_total(source: str, column: Names, when: Groups, catch: Array) -> 
     if not abs(2 * by_kind[largest] - by_kind.sum()) < _ROUNDING * by_kind.sum():
         return
     excess = when.total(np.where(column.groups.of_row == largest, catch, -catch))
-    if np.abs(excess).sum() < _ROUNDING * by_kind.sum():
+    if np.abs(excess).sum() < _ROUNDING * by_kind.sum() and not names_a_mean(column.names[largest]):
         message = tr(
             "the catch of {name!r} is the sum of the other rows, and would count twice. Leave it out with "
             '--where "{header}!={name}".',
