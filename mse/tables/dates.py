@@ -1,6 +1,7 @@
 """Dates as text, in any of the forms that people type and spreadsheets write."""
 
 import re
+from contextlib import suppress
 from datetime import date, timedelta
 
 import numpy as np
@@ -13,6 +14,11 @@ ORDERS = ("day-first", "month-first")
 _TIME = re.compile(r"[T ,]+\d{1,2}[:h]\d\d.*$")
 _ONE_NUMBER = re.compile(r"(\d{4,8})([.,]0+)?|(\d{5})[.,]\d+")
 _ORDINAL_ENDING = re.compile(r"(?<=\d)(er|st|nd|rd|th|o)(?![a-z])")
+_THREE_NUMBERS = re.compile(r"([0-9]+)[-/.]([0-9]+)[-/.]([0-9]+)")
+_ISO = re.compile(r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}|")
+_EPOCH_ORDINAL = date(1970, 1, 1).toordinal()
+_NO_DAY = np.iinfo(np.int64).min
+"""NaT, as a number."""
 _FILLERS = ("de", "del", "of")
 _EXCEL_DAYS = range(10_000, 80_000)
 _EXCEL_START = date(1899, 12, 30)
@@ -28,6 +34,16 @@ def read_date(text: str, order: str) -> date | None:
         return _read(_TIME.sub("", text), order)
     except (ValueError, OverflowError):
         return None
+
+
+def read_dates(texts: list[str], order: str) -> Dates:
+    """As ``read_date`` for each, with NaT for None."""
+    if all(map(_ISO.fullmatch, texts)):
+        with suppress(ValueError):
+            return np.array(texts, "datetime64[D]")
+    days = [read_date(text, order) for text in texts]
+    counts = np.array([day.toordinal() - _EPOCH_ORDINAL if day else _NO_DAY for day in days], np.int64)
+    return counts.view("datetime64[D]")
 
 
 def is_monthly_run(days: Dates) -> bool:
@@ -54,6 +70,8 @@ def date_words(text: str) -> tuple[list[str], list[str]]:
 def _read(text: str, order: str) -> date | None:
     if found := _ONE_NUMBER.fullmatch(text):
         return _from_one_number(found[1] or found[3])
+    if found := _THREE_NUMBERS.fullmatch(text):
+        return _from_numbers(list(found.groups()), order)
     names, numbers = date_words(text)
     if names:
         return _from_month_name(names, numbers)

@@ -22,6 +22,7 @@ _SPACES = " \u00a0\u202f\u2009'’"
 _THOUSANDS_MARK = {".": ",", ",": "."}
 _LIKE_A_NUMBER = re.compile(r"[-+−]?[\d.,'\s]*\d[.,]?([eE][-+]?\d+)?")
 _LARGEST = 1e100
+_SAMPLE_CELLS = 1000
 
 
 class NumberColumn(NamedTuple):
@@ -63,6 +64,8 @@ def read_numbers(cells: pa.Array, decimal: str) -> NumberColumn:
 
 def readings(cells: pa.Array) -> dict[str, NumberColumn]:
     """By decimal mark, the readings under which fewest cells fail. Two remain only if they differ."""
+    if len(cells) > _SAMPLE_CELLS and (quick := _plain_readings(cells)):
+        return quick
     point = read_numbers(cells, ".")
     if not _any_holds(cells, "[.,]"):
         return {EITHER_MARK: point}
@@ -84,6 +87,31 @@ def marks_thousands(cells: pa.Array, mark: str, values: Array) -> bool:
     is_marked = as_flags(pc.match_substring(cells, mark))
     marked, bare = (np.abs(values[rows & (np.abs(values) > 0)]) for rows in (is_marked, ~is_marked))
     return bool(len(marked) and len(bare) and np.median(bare) > 10 * np.median(marked))
+
+
+def _plain_readings(cells: pa.Array) -> dict[str, NumberColumn] | None:
+    """The same for a long column of digits and decimal points, without a pattern for every cell. Else None."""
+    _, offsets, text = cells.buffers()
+    if text is None or cells.type != pa.string():
+        return None
+    start, end = np.frombuffer(offsets, np.int32)[[cells.offset, cells.offset + len(cells)]]
+    written = text[start:end].to_pybytes()
+    if written.translate(None, b"0123456789.-"):
+        return None
+    has_point = b"." in written
+    if has_point and not read_numbers(cells[:_SAMPLE_CELLS], ",").unreadable.any():
+        return None
+    is_empty = pc.equal(cells, "")
+    try:
+        numbers = pc.cast(
+            pc.if_else(is_empty, None, cells) if pc.any(is_empty).as_py() else cells, pa.float64()
+        )
+    except pa.ArrowInvalid:
+        return None
+    values = numbers.to_numpy(zero_copy_only=False, writable=True)
+    if (np.abs(values) > _LARGEST).any():
+        return None
+    return {"." if has_point else EITHER_MARK: NumberColumn(values, np.zeros(len(values), bool))}
 
 
 def exact_text(number: float) -> str:

@@ -14,7 +14,7 @@ from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.core.notes import Note, caution
 from mse.core.words import month_named, plain
-from mse.tables.dates import ORDERS, is_monthly_run, read_date
+from mse.tables.dates import ORDERS, is_monthly_run, read_dates
 from mse.tables.fleets import best_headers, can_be_combined, combined
 from mse.tables.form import FileForm
 from mse.tables.numbers import EITHER_MARK, NumberColumn, as_flags, marks_thousands, read_numbers, readings
@@ -201,7 +201,7 @@ class Table:
         """As ``datetime64[D]``. A month stands for its first day."""
         texts, text_of_row = self._distinct(role)
         orders = [self.form.date_order] if self.form.date_order else ORDERS
-        by_order = [np.array([read_date(text, order) for text in texts], "datetime64[D]") for order in orders]
+        by_order = [read_dates(texts, order) for order in orders]
         fewest_faults = min(np.isnat(days).sum() for days in by_order)
         best = [days for days in by_order if np.isnat(days).sum() == fewest_faults]
         days = best[0]

@@ -27,6 +27,12 @@ class Groups(NamedTuple):
         """Each group's sum."""
         return np.bincount(self.of_row, values, self.size).astype(float, copy=False)
 
+    def any(self, flags: Flags) -> Flags:
+        """Which groups have a row whose flag is set."""
+        found = np.zeros(self.size, bool)
+        found[self.of_row[flags]] = True
+        return found
+
     def starts(self) -> Flags:
         """Which rows are the first of their group."""
         return np.diff(np.maximum.accumulate(self.of_row), prepend=-1) > 0
@@ -53,6 +59,11 @@ class Names(NamedTuple):
 
 def grouped(values: Ints | Array) -> Groups:
     """A group for each distinct value."""
+    # The rows of one trip mostly follow one another, and need to be looked up only once.
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    if len(starts) < len(values) / 2:
+        codes, distinct = pd.factorize(values[starts], use_na_sentinel=False)
+        return Groups(np.repeat(codes, np.diff(starts, append=len(values))), len(distinct))
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     return Groups(codes, len(distinct))
 
@@ -80,6 +91,8 @@ def names_in(table: Table, header: str, *, fold: bool = True) -> Names:
         return Names(header, groups, names, is_blank)
     keys = ["" if blank else plain(name) or name for name, blank in zip(names, is_blank, strict=True)]
     same = grouped(np.array(keys, object))
+    if same.size == groups.size:
+        return Names(header, groups, names, is_blank)
     first = np.flatnonzero(same.starts())
     folded = Groups(same.of_row[groups.of_row], same.size)
     return Names(header, folded, [names[each] for each in first], is_blank[first])

@@ -57,7 +57,7 @@ def is_logbook(table: Table, *, is_summed: bool) -> bool:
     if "trip" in labels and coded(cells_of(table, labels["trip"]))[0].size == len(table):
         return True
     time, undated = _times(_without_times_of_day(table))
-    return len(np.unique(time.of_row[~undated])) < (~undated).sum()
+    return bool(time.any(~undated).sum() < (~undated).sum())
 
 
 def read_logbook(table: Table, catch_role: str) -> Logbook:

@@ -99,6 +99,8 @@ def _copies(table: Table, catch: Array, trips: Groups) -> Flags:
     key = catch.view(np.uint64) + trips.of_row.astype(np.uint64) * _ODD_MULTIPLIER
     in_order = np.sort(key)
     shared = in_order[1:][in_order[1:] == in_order[:-1]]
+    if not len(shared):
+        return copies
     suspects = np.flatnonzero(pd.Series(key).isin(shared).to_numpy() & (catch > 0))
     if len(suspects):
         first, *others = (coded(cells_of(table, header).take(suspects))[0] for header in table.cells)

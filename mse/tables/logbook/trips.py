@@ -10,6 +10,7 @@ from mse.core.notes import Note, caution, detail
 from mse.tables.logbook.groups import Groups, Names, grouped, ratio
 
 _NEARLY_ALL = 0.95
+_SAMPLE_ROWS = 50_000
 _LONGEST_BREAK_DAYS = 20
 """A trip's identifier that returns after longer than this is another trip's, as numbering restarts."""
 _MOST_DAYS_OF_A_TRIP = 7
@@ -75,7 +76,7 @@ def _split_where_reused(trips: Groups, when: Groups, day: Ints) -> Groups:
 
 def counted_trips(source: str, trips: Groups, catch: Array, *, by_identifier: bool) -> RowEffort:
     """One unit of effort for each trip. A credit note on its own is no trip."""
-    was_fished = trips.total(catch >= 0) > 0
+    was_fished = trips.any(catch >= 0)
     effort = _shared(trips, was_fished.astype(float), catch)
     count = int(was_fished.sum())
     if by_identifier:
@@ -126,9 +127,13 @@ def stated_effort(
     if not (is_clear or _varies_for_a_boat(effort, labels) or _is_written_once(outings, is_given)):
         return by_row._replace(notes=[_same_effort_added(source)])
 
-    is_first = outings.split_by(grouped(effort)).starts()
-    of_outing = outings.total(np.where(is_first & is_given, effort, 0.0))
-    is_known = (outings.total(is_given) > 0)[outings.of_row] | (catch < 0)
+    of_outing, differs = _values_by_group(outings, effort)
+    if differs.any():
+        # A boat that went out twice in a day has each of its efforts once.
+        rows = np.flatnonzero(differs[outings.of_row] & is_given)
+        rows = rows[grouped(outings.of_row[rows]).split_by(grouped(effort[rows])).starts()]
+        of_outing[differs] = np.bincount(outings.of_row[rows], effort[rows], outings.size)[differs]
+    is_known = outings.any(is_given)[outings.of_row] | (catch < 0)
     is_sure = is_clear or _is_written_once(outings, is_given)
     return RowEffort(_shared(outings, of_outing, catch), is_known, [_counted_once(source, is_sure=is_sure)])
 
@@ -142,16 +147,31 @@ def _outings(labels: Mapping[str, Names], when: Groups, trips: Groups | None) ->
     return start.split_by(*(labels[role].groups for role in roles if role in labels))
 
 
+def _sampled(groups: Groups) -> tuple[Groups, Ints]:
+    """Enough whole groups, from all through the table, to show its habits; and their rows."""
+    stride = 1 + len(groups.of_row) // _SAMPLE_ROWS
+    is_sampled = np.arange(groups.size) % stride == 0
+    rows = np.flatnonzero(is_sampled[groups.of_row])
+    return Groups(groups.of_row[rows] // stride, int(is_sampled.sum())), rows
+
+
 def _repeats_within(groups: Groups, effort: Array) -> bool:
     """Whether nearly every group of several rows has only one value of effort, leaving blanks aside."""
-    is_given = ~np.isnan(effort)
-    several = (np.bincount(groups.of_row, minlength=groups.size) > 1) & (groups.total(is_given) > 0)
+    groups, rows = _sampled(groups)
+    effort = effort[rows]
+    several = (np.bincount(groups.of_row, minlength=groups.size) > 1) & groups.any(~np.isnan(effort))
     if not several.any():
         return False
-    any_value = np.zeros(groups.size)
-    any_value[groups.of_row[is_given]] = effort[is_given]
-    differs = groups.total(is_given & (effort != any_value[groups.of_row])) > 0
+    _, differs = _values_by_group(groups, effort)
     return bool((~differs[several]).mean() >= _NEARLY_ALL)
+
+
+def _values_by_group(groups: Groups, effort: Array) -> tuple[Array, Flags]:
+    """One of each group's values, or 0 if it has none; and whether it has others."""
+    is_given = ~np.isnan(effort)
+    value = np.zeros(groups.size + 1)
+    value[np.where(is_given, groups.of_row, -1)] = effort
+    return value[:-1], groups.any(is_given & (effort != value[groups.of_row]))
 
 
 def _is_of_whole_trips(effort: Array, trips: Groups, days: Groups, labels: Mapping[str, Names]) -> bool:
@@ -162,7 +182,9 @@ def _is_of_whole_trips(effort: Array, trips: Groups, days: Groups, labels: Mappi
 
 def _are_itemised(outings: Groups, labels: Mapping[str, Names]) -> bool:
     """Whether it is grades or species that give a trip several rows."""
-    items = outings.split_by(*(labels[role].groups for role in ("grade", "species") if role in labels))
+    outings, rows = _sampled(outings)
+    kinds = [labels[role].groups for role in ("grade", "species") if role in labels]
+    items = outings.split_by(*(Groups(each.of_row[rows], each.size) for each in kinds))
     return items.size - outings.size > len(outings.of_row) - items.size
 
 
@@ -182,8 +204,11 @@ def _shared(groups: Groups, amount: Array, catch: Array) -> Array:
     """Each group's amount, shared among its rows as its catch is, so that a trip over two periods is in both."""
     is_landing = catch >= 0
     weight = np.where(is_landing, catch, 0.0)
-    weight += is_landing & (groups.total(weight) == 0)[groups.of_row]
-    return weight * np.nan_to_num(ratio(amount, groups.total(weight)))[groups.of_row]
+    total = groups.total(weight)
+    if not total.all():
+        weight += is_landing & (total == 0)[groups.of_row]
+        total = groups.total(weight)
+    return weight * np.nan_to_num(ratio(amount, total))[groups.of_row]
 
 
 def _same_effort_added(source: str) -> Note:
