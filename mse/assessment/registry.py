@@ -131,6 +131,8 @@ class Model:
         How the app offers it.
     roles : tuple of str
         The roles of the columns that it reads, for the app's menus. Default: every role.
+    next_step : str
+        For a model without a ``condition.py``, the route to a scenario, marked ``translatable``.
     """
 
     package: str
@@ -139,6 +141,7 @@ class Model:
     example: Example | None = None
     app: InApp = InApp()
     roles: tuple[str, ...] = (*ROLES, "value", "price")
+    next_step: str = ""
 
     @property
     def name(self) -> str:

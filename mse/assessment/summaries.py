@@ -16,7 +16,7 @@ SUMMARY_COLUMNS = ["parameter", "estimate", "sd", "lower", "upper", "ess", "r_ha
 APPROXIMATE_DRAWS = 2000
 """How many draws a maximum-likelihood fit gives."""
 
-_STEP_TITLES = {
+STEP_TITLES = {
     "day": translatable("Day"),
     "week": translatable("Week"),
     "month": translatable("Month"),
@@ -81,7 +81,7 @@ def states_table(series: str, x: Array, draws: Array) -> pd.DataFrame:
 
 def time_title(series: CatchSeries) -> str:
     """The title of an axis of ``series.periods.x``, in English: it is stored, and a chart translates it."""
-    return _STEP_TITLES[series.periods.step if series.periods.year is None else "year"]
+    return STEP_TITLES[series.periods.step if series.periods.year is None else "year"]
 
 
 def estimate_in_words(summary: pd.DataFrame, parameter: str) -> str:

@@ -91,7 +91,11 @@ def _offer_to_use(fit: Result) -> None:
     st.subheader(tr("Use this fit on the other pages"), anchor=False)
     model = model_named(fit.record["inputs"]["model"])
     if not (model.has_module("condition") and fit.facts["usable"]):
-        st.caption(tr("This fit has nothing that a monthly scenario can take."))
+        st.caption(
+            tr(model.next_step)
+            if model.next_step
+            else tr("This fit has nothing that a monthly scenario can take.")
+        )
     elif "scenario" not in fit.facts:
         _offer_to_condition(fit)
     elif st.button(tr("Use this fit"), type="primary"):

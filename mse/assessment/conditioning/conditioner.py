@@ -83,6 +83,11 @@ def conditioner_of(fit: Result, source: str) -> Conditioner:
         )
     name = fit.record["inputs"]["model"]
     module = models()[name].optional_module("condition") if name in models() else None
+    if module is None and name in models() and (route := models()[name].next_step):
+        refusal = tr(
+            "{source}: a {model} fit has nothing that a scenario can take.", source=source, model=name
+        )
+        raise InputError(f"{refusal} {tr(route)}")
     if module is None:
         raise InputError(
             tr(

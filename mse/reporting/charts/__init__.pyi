@@ -1,6 +1,7 @@
 from . import advice as advice
 from . import batch as batch
 from . import calibration as calibration
+from . import catch_rates as catch_rates
 from . import dynamics as dynamics
 from . import fit as fit
 from . import fleet as fleet

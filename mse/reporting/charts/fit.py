@@ -21,8 +21,8 @@ def bands(table: pd.DataFrame, middle: str, x_title: str) -> alt.VConcatChart:
     panels = []
     for name, rows in table.groupby("series", sort=False):
         rows = rows.drop(columns="series").sort_values("x")
-        rows["stretch"] = _stretches(rows["x"]) if x_title == YEAR_AXIS else 0
-        base = _along_x(rows, x_title).encode(detail="stretch:N")
+        rows["stretch"] = stretches(rows["x"]) if x_title == YEAR_AXIS else 0
+        base = along_x(rows, x_title).encode(detail="stretch:N")
         number_format = "~s" if rows[middle].abs().max() >= 1e4 else "~r"
         lower = alt.Y("lower:Q", title=name, axis=alt.Axis(format=number_format))
         layers = [
@@ -40,7 +40,7 @@ def residuals(fitted: pd.DataFrame, x_title: str) -> Chart:
     rows = fitted[["series", "x", "residual"]].dropna()
     y = alt.Y("residual:Q", title=tr("Residual"))
     colour = series("series", list(rows["series"].unique()))
-    points = _along_x(rows, x_title).mark_circle(size=45, opacity=0.85).encode(y=y, color=colour)
+    points = along_x(rows, x_title).mark_circle(size=45, opacity=0.85).encode(y=y, color=colour)
     return finish(alt.layer(zero_line("residual").encode(y=y), points), 220)
 
 
@@ -49,13 +49,13 @@ def prior_and_posterior(prior: pd.DataFrame, draws: pd.DataFrame) -> alt.VConcat
     return stack([_densities(name, prior[name].to_numpy(), draws[name].to_numpy()) for name in prior])
 
 
-def _stretches(years: pd.Series) -> pd.Series:
+def stretches(years: pd.Series) -> pd.Series:
     """Number the runs between long gaps, such as those between two seasons, so that lines stop there."""
     steps = years.diff()
     return (steps > _LONG_GAP_STEPS * steps[steps > 0].median()).cumsum()
 
 
-def _along_x(rows: pd.DataFrame, title: str) -> alt.Chart:
+def along_x(rows: pd.DataFrame, title: str) -> alt.Chart:
     """Years with fractions are drawn as dates."""
     if title == YEAR_AXIS and (rows["x"] % 1).any() and rows["x"].between(1700, 2200).all():
         days = pd.to_datetime((rows["x"] - 1970) * _DAYS_A_YEAR, unit="D").dt.strftime("%Y-%m-%d")
