@@ -25,6 +25,8 @@ _MOST_FLEETS = 10
 def best_headers(meanings: Mapping[str, ColumnMeaning], role: str, *, is_catch_chosen: bool) -> list[str]:
     """The columns for a catch or the effort: those that say no more; or else a total; or else the parts."""
     same = [header for header, meaning in meanings.items() if _kind(meaning.role) == _kind(role)]
+    if any(each.role in CATCH_ROLES and not (each.part or each.is_doubtful) for each in meanings.values()):
+        same = [header for header in same if not meanings[header].is_doubtful]
     catches = [meaning for meaning in meanings.values() if meaning.role in CATCH_ROLES]
     whole = [header for header in same if not meanings[header].part]
     if not whole and role in CATCH_ROLES and (is_catch_chosen or not all(each.part for each in catches)):

@@ -9,6 +9,7 @@ from mse.core.words import plain
 from mse.tables.units import Unit, header_parts, read_unit
 from mse.tables.vocabulary import (
     ANIMALS,
+    CURRENCIES,
     EFFORT_UNITS,
     FILLERS,
     FLEET_WORDS,
@@ -176,7 +177,7 @@ def is_index_role(role: str) -> bool:
 def amount_like(header: str) -> str:
     """``catch``, ``effort``, ``index`` or ``weight``, if a header looks like one; or else empty."""
     role = meaning_of(header).role
-    words = _words(header)
+    words = [word.rstrip("0123456789") for word in _words(header)]
     if is_cohort_role(role) or not _NO_AMOUNT.isdisjoint(words):
         return ""
     for amount, names in LIKE_AMOUNTS.items():
@@ -236,6 +237,9 @@ def _converted(outside: list[str], brackets: list[list[str]]) -> ColumnMeaning |
     unit = read_unit(
         outside[starts[0] :] if starts else [word for word in outside if word not in names], brackets
     )
+    if currencies := CURRENCIES.intersection([*unit.outside, *unit.inside]):
+        is_value = quantity == "catch" and not unit.weights_kg and not unit.is_doubtful
+        return ColumnMeaning("value", factor=unit.multiple, unit=min(currencies)[:3]) if is_value else None
     part = frozenset([*unit.outside, *(word for word in unit.inside if word not in REMARKS)])
     names_a_fleet = bool(part & FLEET_WORDS) or (part <= FLEETS | TOTALS)
     if unit.outside and (quantity != "catch" or NOT_AMOUNTS & part or not (unit.stated or names_a_fleet)):

@@ -26,7 +26,11 @@ _SPELLINGS = (
     (r"(?i)\b(long|imperial)[ _]tons?\b", "longton"),
     (r"(?i)\bt\.m\b", "tm"),
     (r"(?i)(?<=0)(?=(t|tn|kg|lbs?|tonnes|tons)\b)", " "),
-    (r"/", " per "),
+    (r"/(?=\s*\w)", " per "),
+    (r"(?i)(fleet|flotte|flota|frota)[ _.](\d)(?!\d)", r"\1\2"),
+    ("€", " eur "),
+    ("£", " gbp "),
+    (r"(?i)(us)?\$", " usd "),
     (r"%", " percent "),
     (r"#", " number "),
 )
@@ -141,5 +145,5 @@ def _is_unknown_unit(word: str, after: str, *, in_brackets: bool, is_alone: bool
     if not in_brackets:
         return False
     if word.isdigit():
-        return after in KILOGRAMS and len(word) < len("2000")
+        return word == "0" or (after in KILOGRAMS and len(word) < len("2000"))
     return len(word) <= _LONGEST_ABBREVIATION and (is_alone or after in KILOGRAMS)

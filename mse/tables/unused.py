@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from mse.tables.fleets import agree, amounts_in
 from mse.tables.numbers import is_missing, looks_like_number
 from mse.tables.roles import CATCH_ROLES, LABEL_ROLES, TIME_ROLES, amount_like, is_index_role
 from mse.tables.table import Table
+from mse.tables.vocabulary import FLEETS
 
 _MOST_HEADERS_LISTED = 12
 _CELLS_SAMPLED = 200
@@ -139,16 +141,15 @@ def _adds_nothing(table: Table, used: dict[str, str], header: str, others: list[
 def _on_rivals(table: Table, used: dict[str, str]) -> Iterator[Note]:
     """Columns that were both read, of which a model heeds one."""
     with suppress(InputError):
-        if "catch_t" in used and "catch_kg" in used:
-            tonnes, kilograms = (table.numbers(role, missing_ok=True) for role in ("catch_t", "catch_kg"))
-            if not agree(1000 * tonnes, kilograms):
+        for one, other in combinations([role for role in CATCH_ROLES if role in used], 2):
+            if not _are_one_catch(table, one, other):
                 yield caution(
                     "table_catches_differ",
-                    "{source}: {tonnes} and {kilograms} are not the same catch, and they were not added up. "
-                    "Choose one with --column, or add them with --column catch_t=HEADER+HEADER.",
+                    "{source}: {one} and {other} may not be the same catch, and they were not added up. "
+                    "Choose one with --column, or add them with --column ROLE=HEADER+HEADER.",
                     source=table.source,
-                    tonnes=used["catch_t"],
-                    kilograms=used["catch_kg"],
+                    one=used[one],
+                    other=used[other],
                 )
         if "index" in used and "effort" in used:
             catches = [table.numbers(role, missing_ok=True) for role in CATCH_ROLES if role in used]
@@ -162,6 +163,17 @@ def _on_rivals(table: Table, used: dict[str, str]) -> Iterator[Note]:
                     index=used["index"],
                     effort=used["effort"],
                 )
+
+
+def _are_one_catch(table: Table, one: str, other: str) -> bool:
+    """Numbers and a weight are, unless they are of different fleets. Any other two must agree."""
+    if one == "catch_n" and other != "catch":
+        fleets, other_fleets = (
+            {table.meaning(each).part & FLEETS for each in table.candidates(role)} for role in (one, other)
+        )
+        return fleets == other_fleets
+    first, second = (table.numbers(role, missing_ok=True) for role in (one, other))
+    return any(agree(first, second * by) for by in ((1e-3,) if one == "catch_t" else (1e-3, 1, 1e3)))
 
 
 def _in_proportion(one: Array, other: Array) -> bool:

@@ -88,7 +88,7 @@ KILOGRAMS = {
         ("kilogramo kilogramos quilograma quilogramas", 1.0),
         ("qx quintaux", 100.0),
         ("t tn tns tm mt ton tons tonne tonnes tonelada toneladas", 1e3),
-        ("kt kton ktons kilotonnes kilotoneladas", 1e6),
+        ("kt kton ktons kilotons kilotonnes kilotoneladas", 1e6),
         ("lb lbs pound pounds libra libras livres", 0.45359237),
         ("oz ounces", 0.45359237 / 16),
         ("shortton", 2000 * 0.45359237),
@@ -129,7 +129,7 @@ TIMES = _set(
 )
 REMARKS = _set(
     "weight wt poids peso biomass biomasse biomasa live vif vivo viva whole round entier entero inteiro fresh frais",
-    "fresco wet landed debarque desembarcado nominal nominale nominales reported declared official provisional",
+    "fish fresco wet landed debarque desembarcado nominal nominale nominales reported declared official provisional",
     "provisoire estimated annual annuelle annuelles anual monthly mensuelle mensual mensal weekly daily diaria",
 )
 """What may stand beside a unit without changing it."""
@@ -142,10 +142,14 @@ FLEETS = _set(
     "traps casier casiers nasa nasas covos alcatruz alcatruzes jig jigs jigger jiggers turlutte potera poteras",
     "net nets gillnet gillnets filet filets redes enmalle seine senne cerco line lines longline ligne palangre",
     "dredge drague freezer freezers congelateurs congeladores canoe canoes pirogue pirogues other others autre autres",
-    "otro otros otras outros outras",
+    "otro otros otras outros outras peche pesca",
 )
 """Kinds of fleet and gear: catches that are headed by these are parts of one catch."""
-FLEET_WORDS = _set("fleet flotte flottille flota frota peche pesca fishery gear engin arte")
+FLEET_WORDS = _set(
+    "fleet flotte flottille flota frota fishery gear engin arte",
+    *(f"{fleet}{number}" for fleet in ("fleet", "flotte", "flota", "frota") for number in range(10)),
+)
+CURRENCIES = _set("eur euro euros usd gbp mad dh mru xof cfa fcfa clp mxn brl")
 NOT_AMOUNTS = _set(
     "cv se sd error lower upper min max mean average avg moyenne moyen media medio per par por rate taux tasa taxa",
     "cum cumul cumulative cumulated cumulee cumulees acumulada acumulado accumulated limit quota tac target",
@@ -165,7 +169,8 @@ LIKE_AMOUNTS = {
         "effort esfuerzo esforco trips marees sorties mareas viajes salidas viagens hauls hours heures horas",
         "days jours dias boats vessels navires barcos hooks",
     ),
-    "catch": _set(NAMES["catch"], "catch caught landed landing yield harvest removals discards bycatch"),
+    "catch": _set(NAMES["catch"], "catch caught landed landing yield harvest removals discards bycatch")
+    | FLEETS - _set("line net commercial peche pesca"),
     "weight": _set("weight poids peso"),
 }
 """The words that make an unused column worth a caution."""

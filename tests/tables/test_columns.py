@@ -84,7 +84,7 @@ def test_units_that_offices_write(unit):
 
 
 @pytest.mark.parametrize(
-    "unit", ["cajas", "quintales", "qq", "M t", "mill. t", "103 t", "%", "mil lbs", "n/kg"]
+    "unit", ["cajas", "quintales", "qq", "M t", "mill. t", "103 t", "%", "0.1 t", "mil lbs", "n/kg"]
 )
 def test_a_doubtful_unit_stops_the_read_until_the_user_says(unit):
     text = f"year;Catch ({unit})\n2001;2"
@@ -94,7 +94,7 @@ def test_a_doubtful_unit_stops_the_read_until_the_user_says(unit):
 
 
 def test_a_doubtful_unit_in_an_unused_column_stops_nothing():
-    series, cautions = read("year;catch_t;Catch (boxes)\n2001;2;70", columns={"catch_t": "catch_t"})
+    series, cautions = read("year;landed;Catch (boxes)\n2001;2;70", columns={"catch_t": "landed"})
     assert (series.catch[0], cautions) == (2, "")
 
 
@@ -146,9 +146,28 @@ def test_a_fleet_s_empty_cell_is_named():
     assert "catch_trawl_t was added as 0. Lines: 3" in cautions
 
 
-def test_two_weights_that_differ_are_a_caution():
+def test_two_catches_that_differ_are_a_caution():
     assert read("year,catch_t,catch_kg\n2001,2,2000")[1] == ""
-    assert "not the same catch" in read("year,catch_t,catch_kg\n2001,2,700")[1]
+    assert read("year,catch_n,catch_kg\n2001,2,700")[1] == ""
+    for headers in ("catch_t,catch_kg", "catch,catch_t", "catch_n,catch", "catch_pots_n,catch_trawl_kg"):
+        assert "may not be the same catch" in read(f"year,{headers}\n2001,2,700")[1]
+
+
+@pytest.mark.parametrize(
+    "header", ["catch2", "Industrial", "Landings (kg)", "cpue_std", "trips", "Catch (boxes)"]
+)
+def test_an_unused_amount_is_a_caution(header):
+    series, cautions = read(f"year,catch_kg,{header}\n2001,2,700")
+    assert series.catch[0] == 2
+    assert f"were not used: {header}." in cautions
+
+
+def test_landings_in_money_are_no_catch():
+    assert read("year;Landings (€);Landings (t)\n2001;9000;2")[0].catch[0] == 2
+
+
+def test_numbered_fleets_are_added():
+    assert read("year,catch_fleet_1,catch_fleet_2\n2001,1,2")[0].catch[0] == 3
 
 
 @pytest.mark.parametrize("efforts", [["effort_pots", "effort_trawl_days"], ["effort_pots"]])
