@@ -63,7 +63,7 @@ def _format_controls(where: str, key: str) -> ReadOptions:
 def _role_controls(
     container: DeltaGenerator, headers: list[str], roles: Sequence[str], key: str
 ) -> dict[str, str]:
-    columns = {}
+    columns: dict[str, str] = {}
     for place, header in enumerate(headers[:_MOST_COLUMNS_OFFERED]):
         role = container.selectbox(
             tr("The column {header} holds", header=plain(header)),

@@ -63,7 +63,7 @@ ZeroIsMissing = Annotated[bool, Option("--zero-is-missing", help="An index of 0 
 
 def columns(assignments: list[str] | None) -> dict[str, str]:
     """The headers by role, from each ``--column``."""
-    headers = {}
+    headers: dict[str, str] = {}
     for assignment in assignments or []:
         role, _, header = assignment.partition("=")
         if not (role and header):

@@ -145,7 +145,7 @@ def _fleet_pairs(table: "Table", efforts: list[str]) -> dict[str, str]:
     catches = next((found for role in CATCH_ROLES if len(found := table.candidates(role)) > 1), [])
     if len(efforts) > 1 and efforts[0] in table.chosen.values():
         return {}
-    pairs = {}
+    pairs: dict[str, str] = {}
     for effort in efforts:
         words = table.meaning(effort).part
         own = [each for each in catches if (part := table.meaning(each).part - REMARKS) and part <= words]

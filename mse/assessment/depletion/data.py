@@ -138,7 +138,9 @@ def _indices(series: CatchSeries) -> dict[str, Array]:
     for name, index in indices.items():
         contradicted = np.flatnonzero((index == 0) & (series.catch > 0))
         if contradicted.size:
-            message = tr("the {name} is 0, but there is a catch. Leave it empty if it is unknown.", name=name)
+            message = tr(
+                "the {name} is 0, but there is a catch. If 0 means unknown, add --zero-is-missing.", name=name
+            )
             raise series.fault(int(contradicted[0]), message)
     return {name: np.where(index > 0, index, np.nan) for name, index in indices.items()}
 
