@@ -16,7 +16,10 @@ from numpyro.infer.hmc import HMCState, hmc
 from numpyro.infer.util import constrain_fn, potential_energy, unconstrain_fn
 
 from mse.core.arrays import Array
+from mse.core.own_process import guard_jax_cache
 from mse.core.threads import in_parallel
+
+guard_jax_cache()
 
 Tree = Any
 """An array, or tuples and dicts of arrays nested to any depth. JAX traces it, so no narrower type fits."""

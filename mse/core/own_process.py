@@ -1,7 +1,9 @@
 """Settings that reach a whole process, and so are made only at the entry point of a program."""
 
 import os
+from typing import Any
 
+from mse.core.caches import DiskCache
 from mse.core.paths import cache_folder
 
 _XLA_OPTION = "xla_backend_extra_options"
@@ -27,3 +29,34 @@ def tune_jax() -> None:
     flags = os.environ.get("XLA_FLAGS", "")
     if _XLA_OPTION not in flags:
         os.environ["XLA_FLAGS"] = f"{flags} {_WHOLE_LOOPS}".strip()
+
+
+class _JaxCache:
+    """What JAX asks of a cache."""
+
+    def __init__(self, disk: DiskCache) -> None:
+        self._path, self.get, self.put = disk.folder, disk.get, disk.put
+
+
+def guard_jax_cache() -> None:
+    """If ``tune_jax`` gave JAX a folder, have its entries checked and bounded. Any other folder is left to JAX.
+
+    JAX's own cache has no bound, never replaces a damaged entry, and warns at each fault. It has no public way to
+    take another, so without the private one nothing is kept.
+    """
+    import jax
+
+    disk = DiskCache.named("jax")
+    if jax.config.values.get("jax_compilation_cache_dir") != str(disk.folder):
+        return
+    try:
+        from jax._src import compilation_cache
+
+        private: Any = compilation_cache
+        jaxs_own = private.get_file_cache
+        private.get_file_cache = lambda path: (
+            (_JaxCache(disk), path) if path == str(disk.folder) else jaxs_own(path)
+        )
+        private.reset_cache()
+    except (ImportError, AttributeError):
+        jax.config.update("jax_enable_compilation_cache", False)

@@ -1,11 +1,9 @@
 """The self-contained HTML report of any job's page. It opens with no network."""
 
-from contextlib import suppress
 from importlib.metadata import version
 
-from mse.core.durable import write_whole
+from mse.core.caches import DiskCache
 from mse.core.messages import tr
-from mse.core.paths import cache_folder
 from mse.core.result import Record, Result
 from mse.reporting.charts.spec import vega_lite
 from mse.reporting.page import page_of
@@ -36,13 +34,11 @@ def _footer(record: Record) -> str:
 
 def _vega_script() -> str:
     """The script that draws the charts. It takes seconds to bundle, so it is kept."""
-    path = cache_folder() / f"vega-{version('vl-convert-python')}.js"
-    with suppress(OSError, UnicodeDecodeError):
-        return path.read_text(encoding="utf-8")
+    kept, key = DiskCache.named("charts"), f"vega {version('vl-convert-python')}"
+    if content := kept.get(key):
+        return content.decode("utf-8")
     import vl_convert
 
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    # A cache that cannot be written costs only time.
-    with suppress(OSError):
-        write_whole(path, script.encode("utf-8"))
+    kept.put(key, script.encode("utf-8"))
     return script

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import pytest
 
-from mse.core import compiled
+from mse.core import compiled, kernel_cache
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,7 @@ def summing(tmp_path, monkeypatch):
 
 def test_the_loops_key_covers_its_constants_and_equations_but_not_the_inputs():
     importlib.import_module("mse.operating_model.loop_kernel")
-    files = compiled.source_files("mse.operating_model.loop_kernel")
+    files = kernel_cache.source_files("mse.operating_model.loop_kernel")
     names = {file.stem for file in files}
     assert {"loop_kernel", "loop_layout", "catch_equation", "stock_recruit", "compiled"} <= names
     assert not any(file.parent.name == "inputs" for file in files)
@@ -59,22 +59,21 @@ def test_machine_code_goes_to_our_folder_and_the_callers_setting_stays(summing, 
     monkeypatch.setattr(numba.config, "CACHE_DIR", "the caller's")
     assert compiled.kernel(summing)(np.array([1.0, 2.0])) == 3
     assert numba.config.CACHE_DIR == "the caller's"
-    assert list(cache.rglob("*.nbc"))
+    assert list(cache.rglob("*.entry"))
 
 
 def test_if_our_folder_cannot_be_used_nothing_is_cached(summing, cache, tmp_path):
     cache.write_text("A file is in the way.", encoding="utf-8")
     assert compiled.kernel(summing)(np.array([1.0, 2.0])) == 3
-    assert not list(tmp_path.rglob("*.nbc"))
+    assert not [*tmp_path.rglob("*.nbc"), *tmp_path.rglob("*.entry")]
 
 
-def test_without_numbas_setting_nothing_is_cached_and_none_is_made(summing, tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.delattr(numba.config, "CACHE_DIR")
-        function = compiled.kernel(summing)
-        assert not hasattr(numba.config, "CACHE_DIR")
+def test_without_numbas_private_parts_a_kernel_is_compiled_each_time(summing, cache, monkeypatch):
+    compiled.kernel(summing)(np.array([1.0, 2.0]))
+    monkeypatch.delattr("numba.core.compiler.CompileResult._rebuild")
+    function = compiled.kernel(summing)
     assert function(np.array([1.0, 2.0])) == 3
-    assert not list(tmp_path.rglob("*.nbc"))
+    assert not function.stats.cache_hits
 
 
 def test_inner_loops_skip_reference_counting(summing):
