@@ -18,6 +18,7 @@ from mse.core import defaults
 from mse.core.durable import write_whole
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.core.paths import legible
 from mse.core.result import Result, assemble, new_record, plain_json
 from mse.core.threads import Progress, no_progress
 from mse.inputs.load import (
@@ -31,7 +32,7 @@ from mse.inputs.load import (
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.inputs.validate import validate
-from mse.reporting.folder import check_destination, load_result, save_result
+from mse.reporting.folder import check_destination, check_writable, load_result, save_result
 
 _CHECK_REPLICATES = 200
 _CHECK_YEARS = 20
@@ -178,6 +179,9 @@ def _result(task: ConditioningTask, policies: PoliciesLike | None, conditioned: 
 def _check_free(out: Path, force: bool) -> None:
     if out.suffix != ".toml":
         raise InputError(tr("--out {out}: name a file that ends in .toml.", out=out))
+    if legible(out.name) != out.name:
+        # The scenario would have to name its file of draws, and TOML holds only UTF-8.
+        raise InputError(tr("--out {out}: the name is not UTF-8. Type it without accents.", out=legible(out)))
     for path in (out, _draws_path(out)):
         if path.is_dir() or (path.exists() and not force):
             raise InputError(
@@ -188,6 +192,7 @@ def _check_free(out: Path, force: bool) -> None:
                 )
             )
     check_destination(report_folder(out), force)
+    check_writable(out.parent)
 
 
 def _write(path: Path, text: str) -> None:

@@ -9,6 +9,7 @@ import mse
 from mse.cli import options
 from mse.core import defaults
 from mse.core.messages import tr
+from mse.core.paths import legible
 
 
 def condition(
@@ -58,7 +59,7 @@ def condition(
         force=force,
     )
     show_result(result, report_folder(out), quiet)
-    print(tr("Scenario: {path}", path=out))
+    print(tr("Scenario: {path}", path=legible(out)))
 
 
 def _months(text: str | None) -> list[int | str] | None:

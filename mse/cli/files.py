@@ -10,6 +10,7 @@ import mse
 from mse.cli import options
 from mse.cli.jobs import run_and_show
 from mse.core.messages import tr
+from mse.core.paths import legible
 from mse.core.words import printable
 
 _MOST_ROWS_SHOWN = 250
@@ -64,7 +65,7 @@ def new(
 
     # Asked first, since the copy may take the template's own name.
     kind = kind_of(template)
-    print(_next_step(mse.new(path, template), kind))
+    print(legible(_next_step(mse.new(path, template), kind)))
 
 
 def _next_step(path: Path, kind: str | None) -> str:
@@ -101,4 +102,4 @@ def export(
 ) -> None:
     """Write a result as an Excel workbook."""
     workbook = mse.export(result, out or f"{result.resolve()}.xlsx", force=force)
-    print(tr("Wrote {path}", path=str(workbook)))
+    print(tr("Wrote {path}", path=legible(workbook)))

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mse.core.messages import tr
+from mse.core.paths import legible
 from mse.core.result import Result
 from mse.core.threads import Progress
 from mse.core.words import printable
@@ -87,6 +88,6 @@ def show_result(result: Result, folder: Path, quiet: bool) -> None:
                 show_table(section.table)
     if not quiet:
         show_notes([note for note in result.notes if note not in page.cautions])
-    console.print("\n" + tr("Report: {path}", path=folder / "report.html"), soft_wrap=True)
+    console.print("\n" + tr("Report: {path}", path=legible(folder / "report.html")), soft_wrap=True)
     for name in result.files:
-        console.print(tr("Also written: {path}", path=folder / name), soft_wrap=True)
+        console.print(tr("Also written: {path}", path=legible(folder / name)), soft_wrap=True)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from mse.core.months import MONTH_NAMES
+from mse.core.paths import legible
 
 _FRENCH = "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre"
 _SPANISH = "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre"
@@ -33,7 +34,7 @@ def month_named(text: str) -> int | None:
 
 def printable(text: str) -> str:
     """With control characters spelt out, so that a name cannot drive a terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], legible(text))
 
 
 def nearest_letters(error: UnicodeError) -> tuple[str, int]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from mse.core.documents import Document
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.core.paths import legible
 from mse.inputs.base import Spec
 from mse.inputs.displaced import displaced_by
 from mse.inputs.keys import covers, keys_matching, set_key
@@ -169,7 +170,7 @@ def open_document(given: DocumentLike, *kinds: str, unnamed: str) -> OpenDocumen
     if isinstance(given, Mapping):
         return OpenDocument(deepcopy(dict(given)), unnamed, folder=None)
     path = locate(given, *kinds)
-    return OpenDocument(read_toml(path, str(given)), str(given), path.parent)
+    return OpenDocument(read_toml(path, legible(given)), legible(given), path.parent)
 
 
 def _apply(settings: Settings, document: Document) -> None:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, JsonValue, StrictBool, model_valida
 from mse.core.documents import Document
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.core.paths import legible
 from mse.core.ranking import Ranking
 from mse.inputs.base import (
     Format,
@@ -227,7 +228,7 @@ def load_sweep(
         document["objective"] = str(Ranking.parse(objective))
     loaded = None if scenario is None else load_scenario(scenario)
     if loaded:
-        name = str(scenario) if isinstance(scenario, str | Path) else loaded.name
+        name = legible(scenario) if isinstance(scenario, str | Path) else loaded.name
         document["scenarios"] = [name]
     sweep = validate(Sweep, document, source)
     if policies is not None:

@@ -1,6 +1,9 @@
 """Result folders: written whole or not at all, and never over other work."""
 
+import errno
+import io
 import json
+import os
 from pathlib import Path
 from typing import cast
 
@@ -9,9 +12,10 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from mse.core.documents import Document
-from mse.core.durable import recover, replacing
+from mse.core.durable import contents, is_clutter, leftovers_inside, recover, replacing, try_writing
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.core.paths import legible
 from mse.core.result import Record, Result, assemble
 from mse.reporting.report import report_html
 from mse.reporting.sheets import write_csv
@@ -21,7 +25,6 @@ from mse.version import FORMAT
 _RECORD = "run.json"
 _REPORT = "report.html"
 _SUMMARY_CSV = "summary.csv"
-_SYSTEM_FILES = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
 class _NewerFormatError(InputError):
@@ -60,14 +63,11 @@ def save_result(result: Result, out: str | Path, *, force: bool = False) -> Path
     """
     check_destination(out, force)
     try:
-        with replacing(Path(out).resolve()) as draft:
+        with replacing(Path(out).resolve(), last=_RECORD) as draft:
             write_files(result, draft)
-            check_destination(out, force)
+            _refuse_harm(out, force)
     except OSError as error:
-        problem = tr(
-            "cannot write the result: {reason}. Name another folder.", reason=error.strerror or error
-        )
-        raise InputError(f"--out {out}: {problem}") from None
+        raise _cannot_write(out, error) from None
     return Path(out) / _REPORT
 
 
@@ -100,9 +100,11 @@ def load_result(folder: str | Path) -> Result:
     texts = {}
     for name in record.pop("files"):
         path = Path(folder) / Path(name).name
+        if is_clutter(path.name):
+            continue
         try:
             if path.suffix == ".parquet":
-                tables[path.stem] = pd.read_parquet(path)
+                tables[path.stem] = pd.read_parquet(io.BytesIO(path.read_bytes()))
             elif path.name not in (_RECORD, _SUMMARY_CSV, _REPORT):
                 texts[path.name] = path.read_bytes().decode("utf-8")
         except (OSError, UnicodeDecodeError, pa.ArrowException):
@@ -115,9 +117,37 @@ def load_result(folder: str | Path) -> Result:
 
 
 def check_destination(out: str | Path, force: bool) -> None:
-    """Refuse a folder that saving would harm. Jobs call it first, so that no work is wasted."""
+    """Refuse a folder that saving would harm, or that cannot be written. Jobs call it first, to waste no work."""
+    try:
+        _refuse_harm(out, force)
+    except OSError as error:
+        raise _cannot_write(out, error) from None
+    check_writable(out)
+
+
+def check_writable(out: str | Path) -> None:
+    """Refuse a folder, new or not, in which no file can be written."""
+    try:
+        try_writing(Path(os.path.realpath(out)))
+    except OSError as error:
+        raise _cannot_write(out, error) from None
+
+
+def _cannot_write(out: str | Path, error: OSError) -> InputError:
+    reason = error.strerror or error
+    return InputError(
+        f"--out {out}: " + tr("cannot write the result: {reason}. Name another folder.", reason=reason)
+    )
+
+
+def _refuse_harm(out: str | Path, force: bool) -> None:
     folder = Path(out)
     recover(folder)
+    # Through a folder that does not exist, as in new/.., the path leads to one that does.
+    if ".." in folder.parts or folder.is_symlink():
+        folder = Path(os.path.realpath(folder))
+    if folder.is_symlink():
+        raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
     if problem := _harm_in_saving(folder, force):
         raise InputError(f"--out {out}: {problem}")
 
@@ -126,10 +156,11 @@ def _harm_in_saving(folder: Path, force: bool) -> str | None:
     nearest = next((path for path in (folder, *folder.parents) if path.exists()), folder)
     if not nearest.is_dir():
         return tr("{path} is a file. Name a new folder.", path=nearest)
-    present = {path.name for path in folder.iterdir()} - _SYSTEM_FILES if folder.is_dir() else set()
+    present = {path.name for path in contents(folder)} if folder.is_dir() else set()
     if not present:
         return None
-    if others := sorted(present - _files_of_result(folder)):
+    of_results = [_files_of_result(each) for each in (folder, *leftovers_inside(folder))]
+    if others := sorted(present.difference(*of_results)):
         return tr(
             "the folder holds other work, such as {name}, which even --force will not replace. "
             "Name a new or empty folder.",
@@ -151,20 +182,23 @@ def write_files(result: Result, folder: Path) -> None:
     """Write a result's files into a folder that exists, with ``run.json`` last."""
     for name, frame in {"summary": result.summary, **result.tables}.items():
         table = pa.Table.from_pandas(frame, preserve_index=False)
-        pyarrow.parquet.write_table(table, folder / f"{name}.parquet")
+        # Arrow opens only paths that are valid UTF-8.
+        with (folder / f"{name}.parquet").open("wb") as file:
+            pyarrow.parquet.write_table(table, file)
         if name == "summary":
-            write_csv(table, folder / _SUMMARY_CSV)
+            with (folder / _SUMMARY_CSV).open("wb") as file:
+                write_csv(table, file)
     for name, text in result.files.items():
-        (folder / Path(name).name).write_bytes(text.encode("utf-8"))
-    (folder / _REPORT).write_text(report_html(result), encoding="utf-8")
+        (folder / Path(name).name).write_bytes(legible(text).encode("utf-8"))
+    (folder / _REPORT).write_text(legible(report_html(result)), encoding="utf-8")
     record = {
         **result.record,
         "notes": result.notes,
         "note_data": note_data_of(result.note_data),
-        "files": sorted([_RECORD, *(path.name for path in folder.iterdir())]),
+        "files": sorted([_RECORD, *(path.name for path in contents(folder))]),
     }
     text = json.dumps(record, indent=1, ensure_ascii=False, allow_nan=False)
-    (folder / _RECORD).write_text(text, encoding="utf-8")
+    (folder / _RECORD).write_text(legible(text), encoding="utf-8")
 
 
 def read_record(folder: Path) -> Document:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mse.core import limits
 from mse.core.messages import tr
-from mse.core.paths import shipped_folder
+from mse.core.paths import legible, shipped_folder
 from mse.tables.numbers import exact_text
 from mse.tables.text import read_bytes
 
@@ -51,4 +51,4 @@ def table_file(table: TableLike) -> TableFile:
     path = Path(table)
     if not path.exists() and path.parts[:1] == ("data",):
         path = shipped_folder("data").parent / path
-    return TableFile(str(table), read_bytes(path, limits.TABLE_BYTES, str(table)))
+    return TableFile(legible(table), read_bytes(path, limits.TABLE_BYTES, legible(table)))

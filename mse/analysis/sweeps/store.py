@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet
 from filelock import FileLock, Timeout
 
-from mse.core.durable import write_whole
+from mse.core.durable import contents, is_clutter, try_writing, write_whole
 from mse.core.errors import InputError
 from mse.core.messages import tr
 
@@ -56,7 +56,7 @@ class CellStore:
         with tempfile.TemporaryDirectory(dir=self._cells, prefix=".") as draft:
             write_into(Path(draft))
             (folder / _RECORD).unlink(missing_ok=True)
-            for path in sorted(Path(draft).iterdir(), key=lambda path: path.name == _RECORD):
+            for path in sorted(contents(Path(draft)), key=lambda path: path.name == _RECORD):
                 path.replace(folder / path.name)
 
     def _read(self, key: str) -> bytes | None:
@@ -75,10 +75,16 @@ def check_folder(folder: Path) -> None:
     """Refuse a folder that holds anything but a sweep."""
     if not folder.exists() or (folder / _CELLS / _MARKER).exists():
         return
-    if folder.is_file() or any(not path.is_dir() for path in folder.rglob("*")):
+    if folder.is_file() or any(map(_is_work, folder.iterdir())):
         raise InputError(
             f"--out {folder}: " + tr("it holds other work, not a sweep. Name a new or empty folder.")
         )
+
+
+def _is_work(path: Path) -> bool:
+    if is_clutter(path.name):
+        return False
+    return path.is_symlink() or not path.is_dir() or any(map(_is_work, path.iterdir()))
 
 
 @contextmanager
@@ -89,10 +95,11 @@ def opened(out: str | Path | None) -> Iterator[CellStore]:
     """
     with nullcontext(str(out)) if out else tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        check_folder(folder)
         try:
+            check_folder(folder)
             (folder / _CELLS).mkdir(parents=True, exist_ok=True)
             (folder / _CELLS / _MARKER).touch()
+            try_writing(folder)
             with FileLock(folder / _CELLS / f".{_MARKER}", timeout=0):
                 yield CellStore(folder)
         except Timeout:
@@ -102,5 +109,8 @@ def opened(out: str | Path | None) -> Iterator[CellStore]:
         except OSError as error:
             raise InputError(
                 f"--out {folder}: "
-                + tr("cannot write: {reason}. Finished cells are kept; run it again.", reason=error.strerror)
+                + tr(
+                    "cannot write: {reason}. Finished cells are kept; run it again.",
+                    reason=error.strerror or error,
+                )
             ) from None
