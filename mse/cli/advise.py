@@ -43,6 +43,9 @@ def advise(
     grades: Annotated[
         str | None, Option(metavar="TEXT", help='The weights of coded grades: "T1=over 3 kg; T2=2-3 kg".')
     ] = None,
+    standardise: Annotated[
+        bool, Option("--standardise", help="Allow for a logbook's changing boats, gears and ports.")
+    ] = False,
     selectivity: Annotated[
         str | None,
         Option(metavar="weight|age|both", help="What the gear selects by. Default: both, with size classes."),
@@ -77,6 +80,7 @@ def advise(
         "currency": currency,
         "join": join,
         "grades": grades,
+        "standardise": standardise or None,
         "selectivity": selectivity,
         "priors": priors,
         "columns": options.columns(column) or None,

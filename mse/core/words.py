@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from mse.core.months import MONTH_NAMES
 from mse.core.paths import legible
@@ -21,10 +22,14 @@ _ASCII_FOR = {
 
 def plain(text: str) -> str:
     """Without case or accents, and with underscores between the words."""
-    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return re.sub(r"[\W_]+", "_", "".join(letters).casefold()).strip("_")
+    if not text.isascii():
+        text = "".join(
+            each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each)
+        )
+    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
 
 
+@lru_cache(maxsize=4096)
 def month_named(text: str) -> int | None:
     """The month that a name, or three or more of its first letters, can only mean."""
     start = plain(text)

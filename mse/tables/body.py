@@ -59,7 +59,10 @@ def body_of(rows: Iterable[NumberedRow], width: int, name: str) -> Body:
 def joined(*parts: Body) -> Body:
     """One below another."""
     columns, *counts = zip(*parts, strict=True)
-    stacked = [pa.concat_arrays(blocks) for blocks in zip(*columns, strict=True)]
+    stacked = [
+        pa.concat_arrays([chunk for block in blocks for chunk in getattr(block, "chunks", [block])])
+        for blocks in zip(*columns, strict=True)
+    ]
     return Body(stacked, *map(np.concatenate, counts))
 
 

@@ -13,7 +13,10 @@ _BLOCK_BYTES = 1 << 20
 
 
 def regular_body(text: str, separator: str, first_line: int, width: int, name: str) -> Body | None:
-    """The whole lines of ``text``; or None, unless each is empty or is one row of ``width`` cells."""
+    """The whole lines of ``text``; or None, unless each is empty or is one row of ``width`` cells.
+
+    Its columns stay in chunks, which ``joined`` copies once.
+    """
     has_quotes = '"' in text
     # Python's reader opens a quote after spaces, and Arrow's does not.
     if has_quotes and ' "' in text and re.search(f'(?m)(?:^|{re.escape(separator)}) +"', text):
@@ -31,12 +34,12 @@ def regular_body(text: str, separator: str, first_line: int, width: int, name: s
         )
     except (pa.ArrowInvalid, ValueError):
         return None
-    columns = [column.combine_chunks() for column in table.columns]
+    columns = table.columns
     # A quote that runs over the end of its line joins two lines, or ends a block's last cell.
     if table.num_rows != lines or (has_quotes and pc.any(pc.ends_with(columns[-1], "\n")).as_py()):
         return None
     return Body(
-        [trimmed(column) for column in columns],
+        [pa.chunked_array(list(map(trimmed, column.chunks)), pa.string()) for column in columns],
         np.arange(first_line, first_line + lines),
         np.full(lines, width),
         np.zeros(lines, int),

@@ -54,11 +54,11 @@ LABELS = {
         "zone region ground fishing_ground fishing_area rectangle division subarea zone_de_peche secteur zona "
         "zona_de_pesca caladero area_de_pesca regiao pesqueiro"
     ),
-    "fleet": "segment fleet_segment flotte flottille flota flotilla segmento frota",
+    "fleet": "segment vessel_length fleet_segment flotte flottille flota flotilla segmento frota",
     "species": "taxon espece especes especie especies",
     "trip": "voyage maree sortie marea viaje salida viagem mare",
     "grade": (
-        "size_grade size_category size_class commercial_category category calibre categorie "
+        "size talla taille size_grade size_category size_class commercial_category category calibre categorie "
         "categorie_commerciale categorie_de_taille categoria categoria_comercial talla_comercial tamano tamanho"
     ),
 }

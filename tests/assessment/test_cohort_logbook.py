@@ -89,3 +89,28 @@ def test_weeks_of_several_fleets_are_shared_between_months():
     weeks = pd.DataFrame({"year": np.repeat([2018, 2019, 2020], 52), "week": [*range(1, 53)] * 3})
     both = pd.concat([weeks.assign(gear="pots", catch_t=7.0), weeks.assign(gear="trawl", catch_t=14.0)])
     np.testing.assert_allclose(read(both)[0].fishing.catch[:3], [93, 84, 93])
+
+
+def test_standardised_effort_gives_the_stock_where_better_boats_join():
+    months = pd.date_range("2020-01-01", periods=36, freq="MS")
+    stock = 2 + np.cos(np.arange(36) / 3)
+    rows = [
+        (month + pd.Timedelta(days=day), f"boat {boat}", 100 * stock[place] * (1 + boat))
+        for place, month in enumerate(months)
+        for boat in range(2 + place // 12)
+        for day in (1, 9, 18, 27)
+    ]
+    log = pd.DataFrame(rows, columns=["date", "boat", "catch_kg"])
+    raw, notes = read(log)
+    assert "--standardise" in notes["logbook_changing_mix"].text
+    over_stock = raw.fishing.catch / raw.fishing.effort / stock
+    assert over_stock[-1] / over_stock[0] == pytest.approx(2.5 / 1.5)
+    model, notes = read(log, standardise=True)
+    over_stock = model.fishing.catch / model.fishing.effort / stock
+    np.testing.assert_allclose(over_stock, over_stock[0], rtol=1e-4)
+    assert "logbook_changing_mix" not in notes
+
+
+def test_a_monthly_table_cannot_be_standardised(monthly):
+    with pytest.raises(InputError, match="nothing to allow for"):
+        read(monthly, standardise=True)

@@ -18,6 +18,7 @@ MODEL = Model(
             AppOption("mean_weight"),
             AppOption("price"),
             AppOption("grades", most=400),
+            AppOption("standardise"),
         ),
         most_rows=400,
         asks_about_fishery=True,

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, StrictBool
 
 from mse.assessment.options import FitOptions, TablePaths
 from mse.core.documents import Document
@@ -71,6 +71,11 @@ class Options(FitOptions):
         None,
         name="the weights of the grades",
         about='The live weights of grades that are codes or words, as in "T1=over 3 kg; T2=2-3 kg; Broken=none".',
+    )
+    standardise: StrictBool = key(
+        False,
+        name="allow for a changing fleet",
+        about="Standardise a logbook's effort for vessel, gear and port, as `mse fit cpue` does.",
     )
     selectivity: SelectivityChoice = key(
         "auto",

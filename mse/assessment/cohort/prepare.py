@@ -44,6 +44,11 @@ def cohort_models(table: Table, joined: Sequence[Table], options: Options, threa
     """Read and screen the catches and any joined tables, and set the species' priors beside them."""
     species = load_species(options.species, {})
     records = read_records(table, joined, options.grades)
+    if options.standardise:
+        # Imported here, since no other cohort fit needs a GLM.
+        from mse.assessment.cohort.standardised import with_standard_effort
+
+        records = with_standard_effort(records, table)
     last_min_g = _last_minimum_size_g(records)
     notes = list(_notes_on_what_was_given(records, options, last_min_g))
     min_weight_g = options.min_weight

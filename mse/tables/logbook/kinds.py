@@ -133,7 +133,8 @@ def notes_on_mix(
         yield caution(
             "logbook_changing_mix",
             "{source}: catch rates differ by {header}, and the changing mix alone moves the overall rate "
-            "{factor:two_figures}-fold, which could pass for a change in the stock. `mse fit cpue` allows for it.",
+            "{factor:two_figures}-fold, which could pass for a change in the stock. `mse fit cpue` allows for "
+            "it, and so does --standardise in `mse advise` or a cohort fit.",
             source=source,
             header=header,
             factor=factors[header],
