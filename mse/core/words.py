@@ -15,6 +15,8 @@ _MONTHS = {"setiembre": 9} | {
     for names in (MONTH_NAMES, _FRENCH.split(), _SPANISH.split(), _PORTUGUESE.split())
     for number, name in enumerate(names, 1)
 }
+_BETWEEN_WORDS = re.compile(r"[\W_]+")
+_FIRST_LETTERS = {name[:3] for name in _MONTHS}
 _ASCII_FOR = {
     "−": "-", "–": "-", "─": "-", "×": "x", "“": '"', "”": '"', "±": "+/-", "≤": "<=", "≥": ">=", "→": "->",
 }  # fmt: skip
@@ -26,15 +28,17 @@ def plain(text: str) -> str:
         text = "".join(
             each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each)
         )
-    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
+    return _BETWEEN_WORDS.sub("_", text.casefold()).strip("_")
 
 
 @lru_cache(maxsize=4096)
 def month_named(text: str) -> int | None:
     """The month that a name, or three or more of its first letters, can only mean."""
     start = plain(text)
+    if start[:3] not in _FIRST_LETTERS:
+        return None
     found = {number for name, number in _MONTHS.items() if name.startswith(start)}
-    return found.pop() if len(start) >= 3 and len(found) == 1 else None
+    return found.pop() if len(found) == 1 else None
 
 
 def printable(text: str) -> str:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mse.core import limits
-from mse.core.arrays import Ints
+from mse.core.arrays import Flags, Ints
 from mse.core.messages import tr
 from mse.tables.form import NumberedRow
 from mse.tables.numbers import looks_like_number
@@ -50,19 +50,16 @@ def body_of(rows: Iterable[NumberedRow], width: int, name: str) -> Body:
             lines.append(line)
         for index, blocks in enumerate(blocks_by_column):
             blocks.append(pa.array([row[index] for _, row in block], pa.string()))
-    counts = np.zeros(len(lines), int)
+    counts = np.zeros(len(lines), np.int32)
     counts[list(numbers_beyond)] = list(numbers_beyond.values())
     columns = [trimmed(pa.concat_arrays(blocks)) for blocks in blocks_by_column]
-    return Body(columns, np.array(lines, int), np.array(widths, int), counts)
+    return Body(columns, np.array(lines, int), np.array(widths, np.int32), counts)
 
 
 def joined(*parts: Body) -> Body:
     """One below another."""
     columns, *counts = zip(*parts, strict=True)
-    stacked = [
-        pa.concat_arrays([chunk for block in blocks for chunk in getattr(block, "chunks", [block])])
-        for blocks in zip(*columns, strict=True)
-    ]
+    stacked = [pa.concat_arrays(blocks) for blocks in zip(*columns, strict=True)]
     return Body(stacked, *map(np.concatenate, counts))
 
 
@@ -75,6 +72,17 @@ def trimmed(column: pa.Array) -> pa.Array:
     """Without the spaces round each cell."""
     # As signed bytes, those of every blank are at most a space's.
     return pc.utf8_trim(column, _BLANKS) if _bytes(column).min(initial=127) <= ord(" ") else column
+
+
+def are_empty(column: pa.Array) -> Flags:
+    """Which cells hold nothing."""
+    ends = _offsets(column)
+    return ends[1:] == ends[:-1]
+
+
+def holds_character(column: pa.Array, character: str) -> bool:
+    """Whether any cell holds that ASCII character."""
+    return bool((_bytes(column) == ord(character)).any())
 
 
 def may_hold(column: pa.Array, words: str) -> bool:
@@ -92,9 +100,16 @@ def row_of(columns: Sequence[pa.Array], row: int) -> list[str]:
     return [column[row].as_py() for column in columns]
 
 
+def _offsets(column: pa.Array) -> Ints:
+    """Where each cell starts among the column's bytes, and where the last ends."""
+    if not len(column):
+        return np.zeros(1, np.int32)
+    return np.frombuffer(column.buffers()[1], np.int32, len(column) + 1, 4 * column.offset)
+
+
 def _bytes(column: pa.Array) -> Ints:
-    _, offsets, content = column.buffers()
+    content = column.buffers()[2]
     if content is None or not len(column):
         return np.zeros(0, np.int8)
-    first, last = np.frombuffer(offsets, np.int32, len(column) + 1, 4 * column.offset)[[0, -1]]
+    first, last = _offsets(column)[[0, -1]]
     return np.frombuffer(content, np.int8, last - first, first)

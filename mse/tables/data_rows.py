@@ -12,7 +12,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, detail
 from mse.core.words import month_named
-from mse.tables.body import Body, row_of
+from mse.tables.body import Body, are_empty, holds_character, row_of
 from mse.tables.form import LineLeftOut
 from mse.tables.numbers import MISSING, as_flags, is_missing, looks_like_number
 from mse.tables.roles import is_cohort_role, is_role
@@ -27,12 +27,12 @@ _TIME_OR_LEADING_NUMBER = re.compile(r"\d[:h]\d\d|^\S*\d")
 def first_filled(columns: Sequence[pa.Array]) -> tuple[pa.Array, Ints]:
     """Each row's first cell that is not empty, and its column; one past the last for an empty row."""
     cells = columns[0]
-    place = np.zeros(len(cells), int)
+    place = np.zeros(len(cells), np.int16)
     for column in [*columns[1:], None]:
-        is_empty = pc.equal(cells, "")
-        if not pc.any(is_empty).as_py():
+        is_empty = are_empty(cells)
+        if not is_empty.any():
             break
-        place += as_flags(is_empty)
+        place += is_empty
         cells = cells if column is None else pc.if_else(is_empty, column, cells)
     return cells, place
 
@@ -52,9 +52,10 @@ def data_rows(
 
     for reason, rows in set_aside.items():
         leave_out(rows, reason)
-    comments = np.flatnonzero(as_flags(pc.starts_with(first, "#")))
-    # #N/A starts like a comment.
-    leave_out(comments[~is_missing(first.take(comments))], detail("table_line_of_comment", "a comment"))
+    if holds_character(first, "#"):
+        comments = np.flatnonzero(as_flags(pc.starts_with(first, "#")))
+        # #N/A starts like a comment.
+        leave_out(comments[~is_missing(first.take(comments))], detail("table_line_of_comment", "a comment"))
 
     last_used = max((at for at, header in enumerate(cells) if _is_used(roles[header])), default=len(columns))
     remarks = np.flatnonzero(is_data & (place > max(last_used, 1)))

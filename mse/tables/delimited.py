@@ -9,11 +9,11 @@ from typing import NamedTuple
 from mse.core import limits
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
-from mse.tables.body import Body
+from mse.tables.body import Body, require_cells
 from mse.tables.form import NumberedRow
 from mse.tables.header import SAMPLE_ROWS, find_header
 from mse.tables.numbers import looks_like_number
-from mse.tables.regular import regular_body
+from mse.tables.regular import count_of, regular_bodies
 
 SEPARATORS = {
     "\t": translatable("tab"),
@@ -44,24 +44,25 @@ class _Suitability(NamedTuple):
 def split_rows(text: str, name: str, hints: Collection[str]) -> tuple[str, Iterator[NumberedRow]]:
     """The separator, and each row with the line on which it ends. ``hints`` are as for ``find_header``."""
     fix = tr("Keep fewer rows, or add them up by week or month.")
-    limits.require_within(name, tr("lines"), text.count("\n"), limits.ROWS, fix)
+    lines = count_of("\n", text)
+    limits.require_within(name, tr("lines"), lines, limits.ROWS, fix)
     if stated := _STATED_SEPARATOR.match(text):
         separator = stated[1]
         text = text[stated.end() :]
     else:
-        sample = text[:_SAMPLE_CHARACTERS]
+        sample = "\n".join(text[:_SAMPLE_CHARACTERS].split("\n", 2 * SAMPLE_ROWS)[: 2 * SAMPLE_ROWS])
         separator = max(SEPARATORS, key=lambda each: _suitability(sample, each, hints))
     if separator != " ":
         limits.require_within(
-            name, tr("cells"), text.count(separator), limits.CELLS, tr("Keep fewer columns.")
+            name, tr("cells"), count_of(separator, text), limits.CELLS, tr("Keep fewer columns.")
         )
-    return separator, TextRows(text, separator, name)
+    return separator, TextRows(text, separator, name, lines)
 
 
 class TextRows(Iterator[NumberedRow]):
     """A text's rows, each with the line on which it ends."""
 
-    def __init__(self, text: str, separator: str, name: str) -> None:
+    def __init__(self, text: str, separator: str, name: str, lines: int = 0) -> None:
         if separator == " ":
             text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
             # A unit in brackets belongs to the header before it.
@@ -69,6 +70,7 @@ class TextRows(Iterator[NumberedRow]):
         self._text = text
         self._separator = separator
         self._name = name
+        self._lines_in_all = lines
         self._at = self._line = self._width = 0
         # A row that asks for a line after the last has a quote open.
         self._ran_out = False
@@ -88,15 +90,16 @@ class TextRows(Iterator[NumberedRow]):
         self._width = len(row) or self._width
         return self._line, row
 
-    def bulk(self, width: int) -> Body | None:
+    def bulk(self, width: int) -> list[Body]:
         """All but the last of the remaining rows at once, if they are many and regular. Otherwise none is taken."""
         end = self._text.rfind("\n", 0, max(len(self._text) - _LAST_CHARACTERS, 0)) + 1
         if self._separator == " " or end - self._at < _FEWEST_CHARACTERS_IN_BULK:
-            return None
-        body = regular_body(self._text[self._at : end], self._separator, self._line + 1, width, self._name)
-        if body is not None:
-            self._at, self._line = end, self._line + len(body.lines)
-        return body
+            return []
+        require_cells(self._name, self._lines_in_all * width)
+        bodies = regular_bodies(self._text, self._at, end, self._separator, self._line + 1, width)
+        if bodies:
+            self._at, self._line = end, int(bodies[-1].lines[-1])
+        return bodies
 
     def _lines(self) -> Iterator[str]:
         text = self._text
@@ -128,6 +131,8 @@ class TextRows(Iterator[NumberedRow]):
 
 
 def _suitability(sample: str, separator: str, hints: Collection[str]) -> _Suitability:
+    if separator not in sample and not (separator == " " and "\t" in sample):
+        return _Suitability()
     try:
         rows = [row for _, row in islice(TextRows(sample, separator, ""), SAMPLE_ROWS)]
     except InputError:

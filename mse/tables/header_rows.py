@@ -113,7 +113,9 @@ def _continues(row: list[str], block: list[list[str]]) -> bool:
     if not cells or cells[0].startswith("#"):
         return False
     fills_gaps = any(cell and not cell_at(block[-1], index) for index, cell in enumerate(row))
-    if periods_across(row) and fills_gaps:
+    # Grades may be numbered, where the cell under the time is empty.
+    is_numbering = not row[0] and cells == [str(number) for number in range(1, len(cells) + 1)]
+    if fills_gaps and (periods_across(row) or (is_numbering and len(cells) > 1)):
         return True
     if any(map(_is_value, cells)) or any(map(month_named, cells)):
         return False

@@ -69,11 +69,8 @@ def lay_out(
     headers = row_names + header.names
     limits.require_within(name, tr("columns"), len(headers), limits.COLUMNS, fix)
 
-    body = body_of(below, len(headers), name)
-    if isinstance(rest, TextRows) and (bulk := rest.bulk(len(headers))):
-        body = joined(body, bulk, body_of(rest, len(headers), name))
-    else:
-        body = joined(body, body_of(rest, len(headers), name))
+    bulk = rest.bulk(len(headers)) if isinstance(rest, TextRows) else []
+    body = joined(body_of(below, len(headers), name), *bulk, body_of(rest, len(headers), name))
     role_given = {
         plain(each): meaning_of(role).role
         for role, given in (chosen or {}).items()

@@ -79,16 +79,6 @@ def readings(cells: pa.Array) -> dict[str, NumberColumn]:
     return {".": point, ",": comma}
 
 
-def marks_thousands(cells: pa.Array, mark: str, values: Array) -> bool:
-    """Whether the cells with that mark, read as decimals in ``values``, would be nearer the others as thousands.
-
-    So it is with 831 and 1.119, where only the numbers above 999 have a mark.
-    """
-    is_marked = as_flags(pc.match_substring(cells, mark))
-    marked, bare = (np.abs(values[rows & (np.abs(values) > 0)]) for rows in (is_marked, ~is_marked))
-    return bool(len(marked) and len(bare) and np.median(bare) > 10 * np.median(marked))
-
-
 def _plain_readings(cells: pa.Array) -> dict[str, NumberColumn] | None:
     """The same for a long column of digits and decimal points, without a pattern for every cell. Else None."""
     _, offsets, text = cells.buffers()

@@ -109,7 +109,10 @@ def _table_below(
         has_numbers = any(letter.isdigit() for cell in cells for letter in cell[:1])
         if len(cells) < 2 or cells in own or (has_numbers and not periods_across(cells)):
             continue
-        is_plain_words = row in near_a_gap and not any(cell.lower() in MISSING for cell in cells)
+        is_as_wide = len(cells) >= sum(map(bool, row_of(body.columns, row + 1)))
+        is_plain_words = (
+            row in near_a_gap and is_as_wide and not any(cell.lower() in MISSING for cell in cells)
+        )
         if (known_names(cells, hints) >= 2 or is_plain_words) and _has_numbers_below(body, row):
             return row
     return None

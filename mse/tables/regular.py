@@ -1,46 +1,67 @@
 """Read the bulk of a large, regular text table with Arrow's reader, which is many times faster than Python's."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv
 
-from mse.tables.body import Body, require_cells, trimmed
+from mse.core.threads import in_parallel, thread_count
+from mse.tables.body import Body, trimmed
 
-_BLOCK_BYTES = 1 << 20
+_PIECE = 1 << 20
+"""Characters taken at once: few enough to stay in the processor's cache."""
+_MOST_THREADS = 4
 
 
-def regular_body(text: str, separator: str, first_line: int, width: int, name: str) -> Body | None:
-    """The whole lines of ``text``; or None, unless each is empty or is one row of ``width`` cells.
+def count_of(character: str, text: str) -> int:
+    """As ``str.count``, but several times faster on a long text."""
+    if not character.isascii():
+        return text.count(character)
+    return sum(_count(character, text[at : at + _PIECE].encode()) for at in range(0, len(text), _PIECE))
 
-    Its columns stay in chunks, which ``joined`` copies once.
-    """
-    has_quotes = '"' in text
+
+def regular_bodies(
+    text: str, start: int, end: int, separator: str, first_line: int, width: int
+) -> list[Body]:
+    """The lines of ``text[start:end]``, in pieces; or none, unless each is empty or one row of ``width`` cells."""
+    cuts = sorted({start, end, *(text.index("\n", at) + 1 for at in range(start + _PIECE, end, _PIECE))})
+    threads = min(thread_count(None), _MOST_THREADS)
+    pieces = in_parallel(lambda cut: _columns(text[slice(*cut)], separator, width), pairwise(cuts), threads)
+    bodies = []
+    for columns in pieces:
+        if columns is None:
+            return []
+        rows = len(columns[0])
+        lines = np.arange(first_line, first_line + rows)
+        bodies.append(Body(columns, lines, np.full(rows, width, np.int32), np.zeros(rows, np.int32)))
+        first_line += rows
+    return bodies
+
+
+def _count(character: str, content: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord(character)))
+
+
+def _columns(piece: str, separator: str, width: int) -> list[pa.Array] | None:
+    has_quotes = '"' in piece
     # Python's reader opens a quote after spaces, and Arrow's does not.
-    if has_quotes and ' "' in text and re.search(f'(?m)(?:^|{re.escape(separator)}) +"', text):
+    if has_quotes and ' "' in piece and re.search(f'(?m)(?:^|{re.escape(separator)}) +"', piece):
         return None
     names = [str(index) for index in range(width)]
-    content = text.encode()
-    lines = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
-    require_cells(name, lines * width)
+    content = piece.encode()
     try:
         table = csv.read_csv(
             pa.py_buffer(content),
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(content) + 1),
             csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
-    except (pa.ArrowInvalid, ValueError):
+    except ValueError:
         return None
-    columns = table.columns
-    # A quote that runs over the end of its line joins two lines, or ends a block's last cell.
-    if table.num_rows != lines or (has_quotes and pc.any(pc.ends_with(columns[-1], "\n")).as_py()):
+    columns = [each.chunk(0) if each.num_chunks == 1 else each.combine_chunks() for each in table.columns]
+    # A quote that runs over the end of its line joins two lines, or ends the last cell.
+    if table.num_rows != _count("\n", content) or columns[-1][-1].as_py().endswith("\n"):
         return None
-    return Body(
-        [pa.chunked_array(list(map(trimmed, column.chunks)), pa.string()) for column in columns],
-        np.arange(first_line, first_line + lines),
-        np.full(lines, width),
-        np.zeros(lines, int),
-    )
+    return [trimmed(column) for column in columns]

@@ -2,30 +2,27 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from mse.core.arrays import Array, Dates, Flags, Ints, first_true
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
-from mse.core.notes import Note, caution
+from mse.core.notes import Note
 from mse.core.words import month_named, plain
 from mse.tables.dates import ORDERS, is_monthly_run, read_dates
+from mse.tables.decimal_mark import likely_decimal
 from mse.tables.fleets import best_headers, can_be_combined, combined
 from mse.tables.form import FileForm
-from mse.tables.numbers import EITHER_MARK, NumberColumn, as_flags, marks_thousands, read_numbers, readings
+from mse.tables.numbers import NumberColumn, read_numbers, readings
 from mse.tables.roles import (
     CATCH_ROLES,
-    LABEL_ROLES,
     TIME_ROLES,
     ColumnMeaning,
-    is_cohort_role,
     is_index_role,
-    is_role,
     meaning_given,
     meaning_of,
 )
@@ -268,14 +265,15 @@ class Table:
         coded = self.cells[self.header(role)].dictionary_encode()
         return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
-    def _readings_of(self, header: str) -> dict[str, NumberColumn]:
+    def readings_of(self, header: str) -> dict[str, NumberColumn]:
+        """All of a column's rows as numbers, by each decimal mark that suits it."""
         if header not in self._readings:
             self._readings[header] = readings(self.cells[header])
         return self._readings[header]
 
     def _number_column(self, header: str) -> NumberColumn:
         """``--decimal`` yields to a column that can only be read with the other mark, as stored numbers are."""
-        by_mark = self._readings_of(header)
+        by_mark = self.readings_of(header)
         if (
             self.form.decimal
             and self.form.separator
@@ -284,7 +282,7 @@ class Table:
             return read_numbers(self.cells[header], self.form.decimal)
         if len(by_mark) == 1 or by_mark["."].unreadable.any():
             return next(iter(by_mark.values()))
-        if mark := self.form.decimal or self._likely_decimal(header):
+        if mark := self.form.decimal or likely_decimal(self, header):
             return by_mark[mark]
         with_point = by_mark["."].values
         with_comma = by_mark[","].values
@@ -297,57 +295,6 @@ class Table:
             other=with_comma[row],
         )
         raise self._fault_at(self.all_lines[row], header, message)
-
-    def _likely_decimal(self, header: str) -> str | None:
-        """The other columns' mark, unless the column's own sizes speak against it. Unused columns come last."""
-        roles = {each: self.meaning(each).role for each in self.cells}
-        used = [
-            each
-            for each, role in roles.items()
-            if each in self.chosen.values()
-            or is_cohort_role(role)
-            or (is_role(role) and role not in LABEL_ROLES)
-        ]
-        mark = self._decimal_in(used) or self._decimal_by_separator(header)
-        is_hearsay = mark is None
-        mark = mark or self._decimal_in(self.cells)
-        if mark is None or marks_thousands(self.cells[header], mark, self._readings_of(header)[mark].values):
-            return None
-        if is_hearsay:
-            row = int(np.argmax(as_flags(pc.match_substring_regex(self.cells[header], "[.,]"))))
-            note = caution(
-                "table_decimal_from_unused",
-                "{cell} in {header} was read as {number:g}, as only columns that are not used show the decimal "
-                "mark. Settle it with --decimal point or --decimal comma.",
-                cell=self.cells[header][row].as_py(),
-                header=header,
-                number=float(self._readings_of(header)[mark].values[row]),
-            )
-            self.remark(note)
-        return mark
-
-    def _decimal_in(self, headers: Iterable[str]) -> str | None:
-        """The mark that those columns agree on. A workbook's stored numbers say nothing of its texts."""
-        if not self.form.separator:
-            return None
-        marks = set()
-        for header in headers:
-            by_mark = self._readings_of(header)
-            if len(by_mark) == 1 and self.meaning(header).role not in ("date", "season"):
-                marks |= {mark for mark, column in by_mark.items() if not column.unreadable.any()}
-        marks.discard(EITHER_MARK)
-        return marks.pop() if len(marks) == 1 else None
-
-    def _decimal_by_separator(self, header: str) -> str | None:
-        """Between commas a point is the decimal mark, unless the column counts animals or looks like thousands."""
-        dotted = as_flags(pc.match_substring(self.cells[header], "."))
-        if self.form.separator != "," or not dotted.any():
-            return None
-        meaning = self.meaning(header)
-        counts_animals = meaning.role == "catch_n" and meaning.factor == 1
-        sizes = np.abs(self._readings_of(header)["."].values)
-        like_thousands = (sizes[~dotted] > 10 * sizes[dotted].max()).any()
-        return None if counts_animals or like_thousands else "."
 
     def _settled_dates(self, role: str, *, day_first: Dates, month_first: Dates) -> Dates:
         """Of two readings of the distinct texts, the one that is a run of months. Otherwise the user must say."""

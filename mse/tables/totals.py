@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from mse.core.arrays import Flags, Ints
 from mse.core.notes import Note, caution, detail
-from mse.tables.body import may_hold
+from mse.core.words import month_named
+from mse.tables.body import are_empty, may_hold
 from mse.tables.numbers import MISSING, as_flags, is_missing, looks_like_number
 from mse.tables.sums import Amounts, Groups, Span, groups_by, spans_round
 
@@ -102,9 +103,9 @@ class _Search:
             return rows[self._blank(self.names[-1])[rows]] if self.names else rows[-1:]
         last = len(self.lines) - 1
         if (
-            self.is_part[last]
-            and not self.lacks_time[last]
-            and _is_many_years(self._text(self.times[0], last))
+            last
+            and self.is_part[last]
+            and _is_no_time(*(self._text(self.times[0], row) for row in (last, 0)))
         ):
             rows = np.append(rows, last)
         for header in self.names:
@@ -211,7 +212,7 @@ class _Search:
             self.notes.append(self._discrepancy(label, rows[wrong], groups))
 
     def _blank(self, header: str) -> Flags:
-        return pc.binary_length(self.cells[header]).to_numpy() == 0
+        return are_empty(self.cells[header])
 
     def _text(self, header: str, row: int) -> str:
         return self.cells[header][row].as_py()
@@ -302,7 +303,10 @@ def _mostly(test: Callable[[str], object], cells: list[str]) -> bool:
     return bool(cells) and 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
 
-def _is_many_years(cell: str) -> bool:
+def _is_no_time(cell: str, usual: str) -> bool:
+    """Whether it is a span of years, or a word where the ``usual`` time starts with a digit."""
+    if cell and not cell[0].isdigit():
+        return usual[:1].isdigit() and not month_named(cell)
     found = _SPAN_OF_YEARS.fullmatch(cell)
     return found is not None and int(found[2]) - int(found[1]) > 1
 

@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 import mse
-from mse.tables import delimited
+from mse.tables import delimited, regular
 from mse.tables.extents import xls_extents
 from mse.tables.read import read_table
 from tests.conftest import DATA
@@ -162,14 +162,15 @@ def large_file(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_large_file_reads_the_same_in_bulk_as_line_by_line(seed, monkeypatch):
+    monkeypatch.setattr(regular, "_PIECE", 9000)
     bodies = []
-    regular_body = delimited.regular_body
+    regular_bodies = delimited.regular_bodies
     monkeypatch.setattr(
-        delimited, "regular_body", lambda *given: bodies.append(regular_body(*given)) or bodies[0]
+        delimited, "regular_bodies", lambda *given: bodies.append(regular_bodies(*given)) or bodies[0]
     )
     fast = table(large_file(seed))
-    assert (bodies[0] is not None) == (seed in (0, 1, 2, 3, 5))
-    monkeypatch.setattr(delimited, "regular_body", lambda *_: None)
+    assert bool(bodies[0]) == (seed in (0, 1, 2, 3, 5))
+    monkeypatch.setattr(delimited, "regular_bodies", lambda *_: [])
     slow = table(large_file(seed))
     assert (fast.cells, fast.lines.tolist(), fast.form) == (slow.cells, slow.lines.tolist(), slow.form)
     assert len(fast) in (4000, 4003)

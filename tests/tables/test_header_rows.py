@@ -28,6 +28,7 @@ def test_merged_header_cells_are_joined():
         ("Year,Trawl,,Traps\n,Catch,Effort,Catch", "Year|Catch Trawl|Effort|Catch Traps"),
         ("Year,Catch (kg),,Effort\n,T1,T2,", "Year|Catch (kg) T1|Catch (kg) T2|Effort"),
         ("Year,Catch,,Effort\n,kg,number,jour", "Year|Catch (kg)|Catch (number)|Effort jour"),
+        ("Year,Catch (kg),,Effort\n,1,2,", "Year|Catch (kg) 1|Catch (kg) 2|Effort"),
         ("Landings,,,\nYear,Trawl,Traps,CPUE", "Year|Trawl|Traps|CPUE"),
         (",Landings,,\nYear,Catch,Effort,CPUE", "Year|Catch|Effort|CPUE"),
         ("Port:,Dakhla,Species:,Octopus\nYear,Catch,Effort,CPUE", "Year|Catch|Effort|CPUE"),

@@ -50,6 +50,7 @@ def test_a_grade_called_moyenne_is_a_grade():
         ("year,port,catch|2001,Media,10|2001,Vigo,25|2002,Promedio,7|2002,Vigo,9|,Total,51", [6]),
         ("year,catch,note|2001,10,total closure in May|2002,25,average year", []),
         ("date,boat,catch|2024-03-01,A,10|2024-03-02,B,20|,C,30", []),
+        ("date,catch|2024-03-01,100|2024-03-02,300|Saison 2024,400", [4]),
         ("catch,effort|90,7|60,7|40,8|190,22", [5]),
         ("catch,effort|90,7|60,7|40,8|30,7", []),
         ("port,2001,2002,2003|Media,1,2,3|Vigo,10,20,30|Marin,7,7,9|Total,18,29,42", [5]),
@@ -60,6 +61,11 @@ def test_totals_are_told_by_their_sums(text, lines):
     found = table(text.replace("|", "\n"))
     assert totals(found) == lines
     assert not [note for note in cautions(found) if note.code == "table_total_does_not_add_up"]
+
+
+def test_the_grade_is_in_the_fit(command):
+    _, printed, _ = command("fit", "leslie", CASES / "size-class-moyenne.csv", "--step", "day")
+    assert "48,100" in printed
 
 
 def test_a_port_called_total_is_kept_with_a_caution():
