@@ -16,6 +16,11 @@ PANDAS = (
     "import sys, pandas; pandas.read_csv(sys.argv[1], sep=';', decimal=',', thousands='.', "
     "parse_dates=[0], dayfirst=True)"
 )
+SUM_LOGBOOK = (
+    "import sys; from mse.tables.read import read_table; from mse.tables.series import read_series; "
+    "read_series(read_table(sys.argv[1]), step='month')"
+)
+PANDAS_LOGBOOK = "import sys, pandas; pandas.read_csv(sys.argv[1], parse_dates=['date'])"
 
 
 def write_logbook(path: Path, count: int) -> None:
@@ -36,14 +41,21 @@ def write_logbook(path: Path, count: int) -> None:
     pd.DataFrame(columns).to_csv(path, index=False)
 
 
-def logbook_row(folder: str, count: int = 1_000_000) -> Row:
+def logbook_rows(folder: str, count: int = 1_000_000) -> Iterator[Row]:
     path = Path(folder, "logbook.csv")
     write_logbook(path, count)
     seconds = best_seconds(lambda: read_series(read_table(path), step="month"))
     baseline = best_seconds(lambda: pd.read_csv(path, parse_dates=["date"]))
-    return Row(
-        f"Read a logbook of {count:,} rows and sum it to months",
+    yield Row(
+        f"Read a logbook of {count:,} rows and sum it to months, once Python has started",
         f"{seconds:.2f} s; {seconds / baseline:.1f}× pandas' time to read it",
+    )
+    (seconds, peak_gb), (baseline, _) = (
+        min(from_the_prompt("-c", code, path) for _ in range(3)) for code in (SUM_LOGBOOK, PANDAS_LOGBOOK)
+    )
+    yield Row(
+        "The same, from the prompt",
+        f"{seconds:.1f} s, {peak_gb:.2f} GB; {seconds / baseline:.1f}× pandas",
         "2× pandas",
         seconds <= 2 * baseline,
     )
@@ -51,7 +63,7 @@ def logbook_row(folder: str, count: int = 1_000_000) -> Row:
 
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        yield logbook_row(folder)
+        yield from logbook_rows(folder)
         for count in (100_000, 1_000_000):
             path = Path(folder, "large.csv")
             lines = (

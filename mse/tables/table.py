@@ -54,6 +54,7 @@ class Table:
     set_aside: frozenset[str] = frozenset()
     """Headers whose cells belie their role."""
     usage: Usage = field(default_factory=Usage)
+    _coded: dict[str, tuple[pa.Array, pa.DictionaryArray]] = field(default_factory=dict)
     _readings: dict[str, dict[str, NumberColumn]] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -129,6 +130,13 @@ class Table:
         """An error to raise, placed at a row's line and a role's column."""
         found = self._headers_for(role)
         return self._fault_at(self.lines[row], found[0] if found else None, message)
+
+    def coded(self, header: str) -> pa.DictionaryArray:
+        """Every row of a column, by its distinct texts. It is kept, as a long column of dates is asked for often."""
+        cells = self.cells[header]
+        if header not in self._coded or self._coded[header][0] is not cells:
+            self._coded[header] = cells, cells.dictionary_encode()
+        return self._coded[header][1]
 
     def texts(self, role: str) -> list[str]:
         """As they were written, less the spaces round them."""
@@ -262,7 +270,7 @@ class Table:
 
     def _distinct(self, role: str) -> tuple[list[str], Ints]:
         """A column's different texts, and which of them each of all its rows holds."""
-        coded = self.cells[self.header(role)].dictionary_encode()
+        coded = self.coded(self.header(role))
         return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
     def readings_of(self, header: str) -> dict[str, NumberColumn]:

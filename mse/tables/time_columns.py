@@ -77,7 +77,7 @@ def _column(table: Table, role: str) -> _Column | None:
         return None
     if not table.has(role):
         return None
-    coded = table.cells[header].dictionary_encode()
+    coded = table.coded(header)
     is_filled = ~is_missing(coded.dictionary)
     places = pa.array(np.cumsum(is_filled) - 1, mask=~is_filled)
     texts = coded.dictionary.filter(is_filled).to_pylist()

@@ -128,6 +128,7 @@ def test_rows_are_added_up(text, catch, effort, said):
     ("text", "fault"),
     [
         ("day,species,catch|1,octopus,1|1,hake,2", '--where "species==octopus"'),
+        ("day,sortie,catch|1,88,9|2,90,8|3,75,7", "effort=sortie"),
         ("day,boat,catch|1,a,1|2,a,-3", r"line 3 \(day 2\): the negative"),
         ("date,boat,catch|2031-03-03,a,1|,b,3|2031-03-04,a,1|,b,2", "fill it in on each"),
         (

@@ -6,6 +6,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from mse.core.arrays import Array, Flags
+from mse.core.errors import InputError
+from mse.core.messages import tr
 from mse.core.notes import Note
 from mse.tables.logbook.groups import Groups, Names, cells_of, coded, grouped, names_in
 from mse.tables.logbook.kinds import FLEET_ROLES, notes_on_kinds, notes_on_mix, require_no_total
@@ -125,7 +127,23 @@ def _effort(
             return stated_effort(table.source, stated, catch, labels=labels, when=when, trips=trips)
     if trips is None:
         return None
+    if when.size == len(table):
+        _require_names(table, labels)
     return counted_trips(table.source, trips, catch, by_identifier="trip" in labels)
+
+
+def _require_names(table: Table, labels: dict[str, Names]) -> None:
+    """With one row a day, small numbers that go up and down may count boats or trips, and not name them."""
+    column = labels.get("vessel") or labels["trip"]
+    if len(column.names) > 2 and all(name.isdecimal() and len(name) < 4 for name in column.names):
+        steps = np.diff(np.array(column.names, int)[column.groups.of_row])
+        if (steps < 0).any() and (steps > 0).any():
+            message = tr(
+                'there is no effort. If {header} counts boats or trips, add --column "effort={header}". If it '
+                "names them, add a column of effort that is 1 for each trip.",
+                header=column.header,
+            )
+            raise InputError(f"{table.source}: {message}")
 
 
 def _label_headers(table: Table) -> dict[str, str]:
@@ -161,7 +179,9 @@ def _times(table: Table) -> tuple[Groups, Flags]:
     columns = []
     undated = np.zeros(len(table), bool)
     for header in _time_headers(table):
-        groups, texts = coded(cells_of(table, header))
+        groups, texts = coded(
+            table.coded(header) if len(table) == len(table.all_lines) else cells_of(table, header)
+        )
         undated |= is_missing(texts)[groups.of_row]
         columns.append(groups)
     # A date may lack its year, and weeks may restart with each season.

@@ -94,6 +94,8 @@ def _counted_on(periods: Periods, offset: Ints) -> Periods:
             x = periods.x + offset / _IN_A_YEAR[step]
     if step == "year":
         year, labels = time, time.astype(str)
+    elif step != "month" and year is None and periods.month is not None:
+        labels = np.array([f"{label} + {each}" for label, each in zip(periods.labels, offset, strict=True)])
     elif year is None:
         labels = np.array([f"{step} {each}" for each in time])
     else:
