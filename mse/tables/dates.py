@@ -12,6 +12,7 @@ from mse.core.words import month_named, plain
 ORDERS = ("day-first", "month-first")
 
 _TIME = re.compile(r"[T ,]+\d{1,2}[:h]\d\d.*$")
+_WEEKDAY = re.compile(r"^[^\W\d][^\s\d]*\s+(?=\d+[-/.]\d+[-/.]\d+$)")
 _ONE_NUMBER = re.compile(r"(\d{4,8})([.,]0+)?|(\d{5})[.,]\d+")
 _ORDINAL_ENDING = re.compile(r"(?<=\d)(er|st|nd|rd|th|o)(?![a-z])")
 _THREE_NUMBERS = re.compile(r"([0-9]+)[-/.]([0-9]+)[-/.]([0-9]+)")
@@ -31,7 +32,7 @@ def read_date(text: str, order: str) -> date | None:
     ``order``, one of ``ORDERS``, settles only forms such as 01/02/2003.
     """
     try:
-        return _read(_TIME.sub("", text), order)
+        return _read(_WEEKDAY.sub("", _TIME.sub("", text)), order)
     except (ValueError, OverflowError):
         return None
 

@@ -19,6 +19,7 @@ from mse.tables.weeks import (
     iso_mondays,
     place_in_month,
     restarts_each_month,
+    years_of_weeks,
 )
 
 STEPS = ("day", "week", "month", "year")
@@ -104,7 +105,8 @@ def _from_columns(table: Table, step: str | None) -> Periods:
         days = _new_years(year) + table.whole_numbers("day") - 1
         return _from_dates(table, days, own_step="day", step=step)
     if table.has("week"):
-        return _from_year_and_week(table, year, table.whole_numbers("week"), step)
+        week = table.whole_numbers("week")
+        return _from_year_and_week(table, years_of_weeks(table, year, week), week, step)
     return _from_dates(table, _new_years(year), own_step="year", step=step)
 
 
@@ -165,7 +167,7 @@ def _weeks(table: Table, year: Ints, week: Ints) -> Periods:
         number=number,
         time=week,
         labels=_labels("{} week {}", year, week),
-        x=year + (week - 0.5) / 53,
+        x=(year + (week - 0.5) / 53).astype(float),
         year=year,
         month=month,
         first_day=first_day,
@@ -209,9 +211,9 @@ def _without_year(table: Table, step: str | None) -> Periods:
         raise InputError(f"{table.source}: {message}")
     if own_step != "month" and month is not None and restarts_each_month(time, month):
         return _days_or_weeks_of_months(table, own_step, month, step)
+    number = counted_on(table, time, own_step)
     if own_step == "day" and step == "week":
-        own_step, time = "week", _week_of(time)
-    number = time if own_step == "day" else counted_on(table, time, own_step)
+        own_step, number, time = "week", _week_of(number), _week_of(time)
     labels = _labels(own_step + " {}", time)
     return Periods(own_step, number=number, time=time, labels=labels, x=number.astype(float), month=month)
 

@@ -23,24 +23,13 @@ from mse.tables.roles import LABEL_ROLES, is_role, is_unit, meaning_of
 from mse.tables.time_texts import whole_dates
 
 _FEWEST_ACROSS = 3
+_SAMPLE = 20
 _TIME_ROLES = ("year", "season", "month", "week", "day", "date")
-_RATE_WORDS = frozenset(
-    [
-        "per",
-        "par",
-        "por",
-        "unit",
-        "unite",
-        "unidad",
-        "unidade",
-        "rate",
-        "rates",
-        "value",
-        "valeur",
-        "valor",
-        "price",
-    ]
+_NOT_A_CATCH = re.compile(
+    r"(?i)\b(per|par|por|rates?|values?|valeurs?|valor|prices?|euros?|eur|usd|gbp|mad|dirhams?|dollars?|pesos)\b"
+    r"|[^\W\d]/[^\W\d]|[€£$]"
 )
+"""In a title, what shows a catch rate or money."""
 
 
 class _Across(NamedTuple):
@@ -57,7 +46,7 @@ def one_row_a_period(layout: Layout) -> Layout:
 
     Down the rows may run years or months, labels such as the species, and quantities such as catch and effort.
     """
-    across = _across(list(layout.cells))
+    across = _across(layout.cells)
     if across is None:
         return layout
     others = {header: cells for header, cells in layout.cells.items() if header not in across.periods}
@@ -65,7 +54,7 @@ def one_row_a_period(layout: Layout) -> Layout:
     names = {
         header: name
         for header, cells in others.items()
-        if (name := _label_name(header, cells, across, is_last_label=[header] == leading[-1:]))
+        if (name := _label_name(header, cells, across, leading=leading))
     }
     if list(names.values()).count("year") > 1:
         names = {
@@ -85,7 +74,7 @@ def one_row_a_period(layout: Layout) -> Layout:
     if quantity is None:
         header = _quantity_in([layout.heading, *layout.titles, *names])
         rows_of = {header: pa.array(np.arange(len(layout.lines)))}
-        first_rows = np.arange(len(layout.lines))
+        first_rows: Ints = np.arange(len(layout.lines))
         if header != "index":
             notes.append(detail("table_title_quantity", "From its title, it holds {header}.", header=header))
     else:
@@ -113,9 +102,10 @@ def one_row_a_period(layout: Layout) -> Layout:
     return replace(layout, cells=cells, lines=layout.lines[first_rows[row]], notes=(*layout.notes, *notes))
 
 
-def _across(headers: list[str]) -> _Across | None:
+def _across(cells: dict[str, pa.Array]) -> _Across | None:
     """Beside a column of catch or effort, months and years are the names of surveys or of other things."""
-    roles = {meaning_of(header).role for header in headers}
+    headers = list(cells)
+    roles = {meaning_of(header).role for header in headers if not _is_corner(header, cells[header])}
     is_long = any(_is_quantity(role) for role in roles)
     named = {header: month for header in headers if (month := month_named(header))}
     few = named if len(set(named.values())) == len(named) >= _FEWEST_ACROSS and not is_long else {}
@@ -134,6 +124,11 @@ def _across(headers: list[str]) -> _Across | None:
     return None
 
 
+def _is_corner(header: str, cells: pa.Array) -> bool:
+    """Whether a header such as ``Year`` names what runs across, and stands over the names of quantities."""
+    return meaning_of(header).role in _TIME_ROLES and _names_quantities(cells[:_SAMPLE])
+
+
 def _is_quantity(role: str) -> bool:
     return is_role(role) and role not in (*_TIME_ROLES, *LABEL_ROLES, "sex")
 
@@ -143,18 +138,22 @@ def _distinct(cells: pa.Array) -> list[str]:
     return texts.filter(~is_missing(texts)).to_pylist()
 
 
-def _label_name(header: str, cells: pa.Array, across: _Across, *, is_last_label: bool) -> str | None:
+def _label_name(header: str, cells: pa.Array, across: _Across, *, leading: list[str]) -> str | None:
     """The header that a column of the rows' labels gets. None for any other column, such as a total."""
     role, texts = meaning_of(header).role, _distinct(cells)
     if not texts:
         return None
     if across.role == "month" and role not in LABEL_ROLES:
-        holds_years = all(text.isdigit() or start_year(text) for text in texts)
-        if role == "year" or (holds_years and (role == "season" or (is_last_label and not is_role(role)))):
+        holds_years = all(start_year(text) or (text.isdigit() and len(leading) == 1) for text in texts)
+        if role == "year" or (
+            holds_years and (role == "season" or (header in leading and not is_role(role)))
+        ):
             return "year"
     if across.role == "year" and (role == "month" or all(map(month_named, texts))):
         return "month"
-    is_label = role in (*_TIME_ROLES, *LABEL_ROLES) or not any(map(looks_like_number, texts))
+    is_label = (
+        header in leading or role in (*_TIME_ROLES, *LABEL_ROLES) or not any(map(looks_like_number, texts))
+    )
     return header if is_label else None
 
 
@@ -185,21 +184,21 @@ def _rows_by_quantity(quantities: pa.Array, labels: list[pa.Array]) -> tuple[Int
 
 def _quantity_in(titles: Sequence[str]) -> str:
     """A header for the values: the catch, if the titles speak of that and of no other quantity, or else ``index``."""
-    words = plain(" ".join(titles)).split("_")
-    roles = {role for word in words if _is_quantity(role := meaning_of(word).role)}
-    if (
-        roles != {"catch"}
-        or _RATE_WORDS.intersection(words)
-        or re.search(r"[^\W\d]/[^\W\d]", " ".join(titles))
-    ):
+    text = " ".join(titles)
+    roles = {word: role for word in plain(text).split("_") if _is_quantity(role := meaning_of(word).role)}
+    if set(roles.values()) != {"catch"} or _NOT_A_CATCH.search(text):
         return "index"
+    # The title's own word tells the language of its unit.
+    name = next(iter(roles))
     for title in titles:
         bracketed = re.findall(r"[(\[]([^)\]]*)[)\]]", title)
-        worded = re.findall(r"(?i)(?:\b(?:in|en|em)\s|,)(?=([^,;.(]*))", title)
+        worded = re.findall(r"(?i)(?:\b(?:in|en|em)\s|[,:])(?=([^,;.(]*))", title)
         for unit in (*bracketed, *worded, title):
             if is_unit(unit):
-                return f"catch ({unit.strip()})"
-    return "catch"
+                return f"{name} ({unit.strip()})"
+    # Whatever else stands in brackets may be a unit too, such as boxes, and is judged as a header's would be.
+    bracketed = re.findall(r"[(\[]([^)\]\d]+)[)\]]", text)
+    return f"{name} ({bracketed[0].strip()})" if bracketed else name
 
 
 def _year_in(titles: Sequence[str]) -> str | None:
@@ -218,6 +217,7 @@ def _run_on_over_new_year(cells: dict[str, pa.Array], *, is_season: bool) -> lis
     if not np.isin(months, np.arange(1, 13)).all() or (opening := opening_in_order(months, 12)) is None:
         return []
     years = cells["year"].cast(pa.int64()).to_numpy() + (months < opening)
+    cells.setdefault("season", cells["year"])
     cells["year"] = pa.array(years).cast(pa.string())
     first, last = (tr(MONTH_NAMES[month - 1]) for month in (months.min(), months[months < opening].max()))
     if is_season:

@@ -11,13 +11,14 @@ from mse.tables.new_year import CYCLES, groups, in_second_year, opening_in_order
 from mse.tables.table import Table
 
 _FEWEST_TO_SHOW_A_SEASON = 4
+_DAYS_A_YEAR = 365
 _LATE_IN_THE_YEAR = 0.75
 """The share of a year that its months or weeks must reach for a fall in them to be New Year."""
 
 
 def counted_on(table: Table, time: Ints, step: str) -> Ints:
-    """Months or weeks with no year, counted on past New Year."""
-    cycle = CYCLES[step]
+    """Months, weeks or days with no year, counted on past New Year."""
+    cycle = CYCLES.get(step, _DAYS_A_YEAR)
     if not _LATE_IN_THE_YEAR * cycle <= time.max() <= cycle + 1:
         return time
     season = np.array(table.texts("season")) if table.has("season") else np.zeros(len(time), int)
@@ -32,10 +33,11 @@ def counted_on(table: Table, time: Ints, step: str) -> Ints:
 
 
 def _note_on_new_year(step: str, first: int, last: int) -> Note:
-    if step == "week":
+    if step != "month":
         return detail(
-            "table_weeks_over_new_year",
-            "The weeks have no year, and were read as running over New Year, from week {first} to week {last}.",
+            "table_count_over_new_year",
+            "The rows have no year, and were read as running over New Year, from {step} {first} to {step} {last}.",
+            step=step,
             first=first,
             last=last,
         )

@@ -38,6 +38,19 @@ def week_alone(text: str) -> int | None:
     return int(found[1]) if found else None
 
 
+def month_alone(text: str) -> int | None:
+    """Of ``M11``, or of a number with its own month's name, as in ``11 - Nov``."""
+    names, numbers = date_words(text)
+    if len(names) != 1 or len(numbers) != 1:
+        return None
+    return int(numbers[0]) if names == ["m"] or month_named(names[0]) == int(numbers[0]) else None
+
+
+def is_month_then_year(text: str) -> bool:
+    """Whether it is a spreadsheet's month and year, ``Mar-10``, and not ``Mar 10`` or ``10-Mar``."""
+    return bool(re.fullmatch(r"[^\W\d]+\.?[-/]\d\d", text))
+
+
 def whole_dates(texts: Sequence[str], order: str | None) -> list[Dates]:
     """Each different way in which all of the texts are dates."""
     found: list[Dates] = []
@@ -110,6 +123,8 @@ def _numbers_are_years(texts: Sequence[str], days: Ints) -> bool:
     if not as_years:
         return False
     months = as_years[0].astype("datetime64[M]").astype(int)
+    if len(set(months % 12)) == 1:
+        return is_month_then_year(texts[0])
     # Two days apart is 28 February and 1 March.
     runs_by_day = len(days) > 2 and np.ptp(gaps := np.diff(np.sort(days))) <= 1 and gaps.max() <= 8
     if runs_by_day:
@@ -120,5 +135,4 @@ def _numbers_are_years(texts: Sequence[str], days: Ints) -> bool:
     near_day = sum(abs(after - before) <= 7 for before, after in pairwise(days))
     if texts[0][0].isdigit():
         return np.ptp(months // 12) > 0 and next_month > max(near_day, len(texts) / 2)
-    in_one_month = len(set(months % 12)) == 1
-    return in_one_month or near_day <= max(next_month, len(texts) / 2)
+    return near_day <= max(next_month, len(texts) / 2)

@@ -33,6 +33,29 @@ def iso_mondays(table: Table, year: Ints, week: Ints) -> Dates:
     return mondays
 
 
+def years_of_weeks(table: Table, year: Ints, week: Ints) -> Ints:
+    """Each week's own year. Beside calendar years, week 1 may start in December, and the last week end in January.
+
+    Only the rows on both sides can show that, so they must be in time order.
+    """
+    is_new = np.append(True, (np.diff(year) != 0) | (np.diff(week) != 0))
+    years, weeks = year[is_new], week[is_new]
+    shift = np.zeros(len(years), int)
+    before, own, after = slice(None, -2), slice(1, -1), slice(2, None)
+    at_new_year = (weeks[before] >= 51) & (weeks[after] <= 2) & (years[after] == years[before] + 1)
+    shift[own] += at_new_year & (weeks[own] == 1) & (years[own] == years[before])
+    shift[own] -= at_new_year & (weeks[own] >= 52) & (years[own] == years[after])
+    if shift.any():
+        table.remark(
+            detail(
+                "table_week_of_other_year",
+                "Line {line} is a week across New Year, and was counted in the year that its number belongs to.",
+                line=int(table.lines[is_new][shift != 0][0]),
+            )
+        )
+    return year + shift[is_new.cumsum() - 1]
+
+
 def are_weeks_of_year(week: Ints, month: Ints) -> bool:
     """Whether each week, counted from New Year, touches the month beside it."""
     months_apart = np.abs(((week - 0.5) * MONTHS_A_WEEK - (month - 0.5) + 6) % 12 - 6)

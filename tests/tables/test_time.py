@@ -112,6 +112,17 @@ def test_one_species_is_chosen_from_down_the_rows():
         ("year;week", "2018;51|;52|;1", "2018 week 51", "2019 week 1"),
         ("season;week", "2018/19;51|;52|;1", "2018 week 51", "2019 week 1"),
         ("year;month;day", "2018;12;30|;;31|;1;1", "2018-12-30", "2019-01-01"),
+        ("year;week", "2019;51|2019;52|2019;1|2020;2", "2019 week 51", "2020 week 2"),
+        ("year;week", "2020;52|2021;53|2021;1", "2020 week 52", "2021 week 1"),
+        ("year", "98|99|00|01", "1998", "2001"),
+        ("doy", "364|365|1|2", "day 364", "day 2"),
+        ("month", "11 - Nov|12 - Dec|01 - Jan", "month 11", "month 1"),
+        ("year;month", "2019;M11|2019;M12", "2019-11", "2019-12"),
+        ("year;month", "2019;2019-11-01|2019;2019-12-01|2019;2020-01-01", "2019-11", "2020-01"),
+        ("year;month", "2019;2025-02-01|2019;2025-03-01", "2019-02", "2019-03"),
+        ("Data", "sex, 12/03/2021|sáb, 13/03/2021", "2021-03-12", "2021-03-13"),
+        ("date", "Mar 10|Mar 11|Mar 12", "day 10", "day 12"),
+        ("date", "Mar-10|Mar-11|Mar-12", "2010", "2012"),
         ("week", "51|52|53|1|2", "week 51", "week 2"),
         ("Semaine", "S51|S52|S01", "week 51", "week 1"),
         ("week", "2020-W52|2020-W53|2021-W01", "2020 week 52", "2021 week 1"),
@@ -202,6 +213,20 @@ def test_rows_with_no_time_are_found_and_do_not_stop_the_rest():
     assert periods_of(read.rows(~undated(read))).time.tolist() == [5, 6, 7]
 
 
+@pytest.mark.parametrize(
+    ("header", "times"),
+    [
+        ("year;month", "2018;nov|;dez|;jan"),
+        ("Época;Mês", "2018/19;nov|2018/19;dez|2018/19;jan"),
+        ("month", "nov-18|dec-18|jan-19"),
+        ("year;month;week", "2018;11;48|2018;12;49|2019;1;1"),
+    ],
+)
+def test_a_cohort_fit_gets_the_same_months(header, times):
+    months = parts_by_month(timed(header, times)).month.astype("datetime64[M]")
+    assert months.astype(str).tolist() == ["2018-11", "2018-12", "2019-01"]
+
+
 def test_iso_weeks_are_shared_among_months_by_their_own_days():
     mondays = [date(2019, 12, 23) + timedelta(7 * week) for week in range(60)]
     parts = parts_by_month(timed("week", "|".join(f"{day:%G-W%V}" for day in mondays)))
@@ -209,8 +234,32 @@ def test_iso_weeks_are_shared_among_months_by_their_own_days():
     assert parts.month.tolist() == (12 * (days.year - 1970) + days.month - 1).tolist()
 
 
-def test_quantities_down_the_rows_become_columns():
-    series = read_series(table(";2018/19;2019/20;2020/21\nCaptures (t);5;6;7\nCPUE;1,5;;2,5"))
+@pytest.mark.parametrize(
+    ("header", "times", "code"),
+    [
+        ("date", "Mar 10|Mar 11|Mar 12", "table_day_or_year"),
+        ("date", "Mar-10|Mar-11|Mar-12", "table_year_or_day"),
+        ("season;month", "|".join(f"2018/19;{month}" for month in range(1, 13)), "table_season_from_january"),
+    ],
+)
+def test_the_likelier_of_two_readings_gets_a_caution(header, times, code):
+    assert [(note.code, note.severity) for note in timed(header, times).form.notes] == [(code, "caution")]
+
+
+def test_seasons_across_the_columns_are_summed_whole():
+    wide = table("Landings (t)\nSeason;Nov;Dec;Jan;Feb\n2018;1;2;3;4\n2019;5;6;7;8")
+    assert read_series(wide, step="year").catch.tolist() == [10, 26]
+    assert list(read_series(wide).seasons()) == ["2018", "2019"]
+
+
+def test_a_code_beside_the_species_is_no_year():
+    wide = table("Species;Code;Jan;Feb;Mar\nSquid;12;1;2;3\nOctopus;13;4;5;6", where=["Code==13"])
+    assert (wide.has("year"), wide.numbers("index").tolist()) == (False, [4, 5, 6])
+
+
+@pytest.mark.parametrize("corner", ["", "Année"])
+def test_quantities_down_the_rows_become_columns(corner):
+    series = read_series(table(f"{corner};2018/19;2019/20;2020/21\nCaptures (t);5;6;7\nCPUE;1,5;;2,5"))
     assert (series.periods.time.tolist(), series.catch_t.tolist()) == ([2018, 2019, 2020], [5, 6, 7])
     np.testing.assert_array_equal(series.indices["index"], [1.5, np.nan, 2.5])
 
@@ -223,6 +272,9 @@ def test_quantities_down_the_rows_become_columns():
         ("Catch per unit effort", "index"),
         ("Landings (kg/trip)", "index"),
         ("Value of landings", "index"),
+        ("Landings in euros", "index"),
+        ("Landings of octopus\nUnit: tonnes", "catch_t"),
+        ("Desembarques (mil t)", "catch_t"),
     ],
 )
 def test_a_title_says_what_runs_across(title, role):
@@ -298,4 +350,12 @@ def test_days_between_seasons_keep_their_empty_label():
     ],
 )
 def test_a_result_says_what_was_inferred(name, code):
-    assert code in [note["code"] for note in mse.fit("leslie", FILES / name).record["note_data"]]
+    assert code in [note.code for note in mse.fit("leslie", FILES / name).note_data]
+
+
+def test_the_manuals_wide_table():
+    page = (DATA.parents[1] / "docs" / "tables.md").read_text(encoding="utf-8")
+    text = page[page.index("Landings (t), 2018/19") :].partition("```")[0]
+    series = read_series(table(text, where=["Species==Octopus"]))
+    assert series.catch_t.tolist() == [16, 41, 33, 11]
+    assert series.periods.labels.tolist() == ["2018-11", "2018-12", "2019-01", "2019-02"]
