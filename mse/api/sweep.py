@@ -111,7 +111,11 @@ def sweep(
     3
     """
     checked = _checked(
-        load_sweep(file, objective, scenario, policies), seed, with_max_effort(settings, max_effort), threads
+        load_sweep(file, objective, scenario, policies),
+        seed,
+        with_max_effort(settings, max_effort),
+        threads,
+        computed_here=scheduler is None,
     )
     with connected(scheduler) as client, opened(out) as store:
         result = sweep_result(checked, store, client=client, force=force, progress=progress)
@@ -142,7 +146,18 @@ def plan_sweep(
 
 
 def _checked(
-    loaded: tuple[Sweep, str], seed: int, settings: Settings | None, threads: int | None
+    loaded: tuple[Sweep, str],
+    seed: int,
+    settings: Settings | None,
+    threads: int | None,
+    computed_here: bool = True,
 ) -> CheckedSweep:
     spec, source = loaded
-    return CheckedSweep.of(spec, source, seed=seed, settings=settings, processes=thread_count(threads))
+    return CheckedSweep.of(
+        spec,
+        source,
+        seed=seed,
+        settings=settings,
+        processes=thread_count(threads),
+        computed_here=computed_here,
+    )

@@ -4,6 +4,7 @@ No setting made here outlasts a call or reaches another thread, so a caller's ow
 The settings that JAX takes only for a whole process are in :func:`mse.core.own_process.tune_jax`.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from numpyro.infer.hmc import HMCState, hmc
 from numpyro.infer.util import constrain_fn, potential_energy, unconstrain_fn
 
 from mse.core.arrays import Array
+from mse.core.memory import require_memory
+from mse.core.messages import tr
 from mse.core.own_process import guard_jax_cache
 from mse.core.threads import in_parallel
 
@@ -26,6 +29,10 @@ Tree = Any
 
 Data = TypeVar("Data")
 Kept = TypeVar("Kept")
+
+# At a fit's peak, with the copies that its summaries and tables make.
+_BYTES_PER_DRAW = 200
+_BYTES_PER_VALUE = 24
 
 
 class SamplerSettings(NamedTuple):
@@ -152,15 +159,30 @@ def _run_chains(
     ]
     # Were all threads to make the first call at once, each would compile.
     with double_precision():
-        compiled = _chain(target, settings._replace(seed=0, threads=1)).lower(*arguments[0]).compile()
+        lowered = _chain(target, settings._replace(seed=0, threads=1)).lower(*arguments[0])
+        _check_memory(lowered.out_info, len(starts), settings.draws)
+        compiled = lowered.compile()
 
     def run_chain(chain_arguments: Tree) -> Tree:
-        with double_precision():
-            return jax.device_get(compiled(*chain_arguments))
+        try:
+            with double_precision():
+                return jax.device_get(compiled(*chain_arguments))
+        except jax.errors.JaxRuntimeError as error:
+            if "RESOURCE_EXHAUSTED" in str(error) or "Out of memory" in str(error):
+                raise MemoryError(str(error)) from error
+            raise
 
     chains = in_parallel(run_chain, arguments, settings.threads)
     values, divergences = jax.tree.map(lambda *each: np.stack(each), *chains)
     return Chains(values, int(divergences.sum()))
+
+
+def _check_memory(shapes: Tree, chains: int, draws: int) -> None:
+    """``shapes`` are those of all that one chain keeps."""
+    values = sum(math.prod(each.shape) for each in jax.tree.leaves(shapes)) / draws
+    per_draw = chains * (_BYTES_PER_DRAW + _BYTES_PER_VALUE * values)
+    otherwise = tr("Fewer --chains need less too.") if chains > 2 else ""
+    require_memory(tr("The fit"), "--draws", draws, lambda count: count * per_draw, otherwise)
 
 
 def _as_floats(start: Tree) -> Tree:

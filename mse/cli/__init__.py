@@ -60,6 +60,13 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(tr("Error: {message}", message=printable(str(error))), file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        message = tr(
+            "the machine ran out of memory. Use fewer draws, replicates, years, policies or threads, or a smaller "
+            "table; or use a machine with more memory."
+        )
+        print(tr("Error: {message}", message=message), file=sys.stderr)
+        sys.exit(2)
 
 
 def launch() -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from mse.analysis.advice.trial import Trial, Workload
 from mse.analysis.assumptions import assumptions
 from mse.analysis.closed_loop.checks import check_runnable
 from mse.analysis.closed_loop.rule_notes import rule_notes
+from mse.analysis.closed_loop.runs import RunOptions, check_loop_memory
 from mse.analysis.facts import AdviseFacts, AdviseInputs
 from mse.analysis.judgement import MOST_TIES, limit_facts
 from mse.analysis.metrics import summaries
@@ -25,6 +27,7 @@ from mse.analysis.unused.notes import unused_notes
 from mse.assessment.cohort.scenario import POLICIES_FILE
 from mse.core.documents import Document
 from mse.core.errors import InputError
+from mse.core.memory import require_memory
 from mse.core.messages import tr
 from mse.core.notes import Note, Severity
 from mse.core.result import Result, assemble, new_record, plain_json
@@ -33,6 +36,7 @@ from mse.inputs.edit import toml_of
 from mse.inputs.load import document_of, policies_for
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import DefaultPolicies, Scenario
+from mse.simulation.memory_needs import grid_bytes
 from mse.simulation.segments import with_fleet
 from mse.simulation.size_checks import check_grid, check_run
 
@@ -112,6 +116,14 @@ def _check_size(scenario: Scenario, policy_set: PolicySet, workload: Workload) -
     stand_ins = (policy_set.reference_policy(),) * _SHORTLIST_SIZE
     in_loop = policy_set.model_copy(update={"policy": policy_set.policy + stand_ins, "grid": ()})
     check_run(in_loop, workload.replicates, workload.years)
+    require_memory(
+        scenario.source, "--draws", workload.draws, partial(grid_bytes, [scenario], policy_set.size())
+    )
+    shortlist = in_loop.policy[: max(len(policy_set.policy), min(policy_set.size(), _SHORTLIST_SIZE))]
+    options = RunOptions(
+        replicates=workload.replicates, years=workload.years, seed=workload.seed, threads=workload.threads
+    )
+    check_loop_memory(scenario, shortlist, options)
 
 
 def _inputs(scenario: Scenario, given: PolicySet | None, workload: Workload, fit: Result | None) -> Document:

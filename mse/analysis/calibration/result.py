@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from mse.analysis.stock_calendar import generation_notes
 from mse.core import defaults
 from mse.core.arrays import Array
 from mse.core.errors import InputError, require_count, suggest
+from mse.core.memory import require_memory
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
 from mse.core.result import Result, assemble, new_record
@@ -23,6 +25,7 @@ from mse.inputs.draws import Draws
 from mse.inputs.load import document_of, load_scenario
 from mse.inputs.policy import PolicySet
 from mse.inputs.scenario import Origin, Scenario
+from mse.simulation.memory_needs import life_table_bytes
 from mse.simulation.size_checks import check_draws
 from mse.tables.read import ReadOptions
 from mse.tables.source import TableFile
@@ -79,6 +82,8 @@ def calibrate_result(
     cells, table_notes = read_targets(plan.targets, **plan.reading)
     cells = _cells_with_roles(cells, plan, is_fitted=bool(start))
     check_draws(scenario, max(plan.draws, plan.fit_draws))
+    for option, count in (("--draws", plan.draws), ("--fit-draws", plan.fit_draws)):
+        require_memory(scenario.source, option, count, partial(life_table_bytes, scenario))
     every_target = Targets(cells, reference)
 
     def modelled(values: Mapping[str, float]) -> Array:

@@ -35,7 +35,9 @@ def run_result(
     ranking: Ranking | None = None,
 ) -> Result:
     """Test policies in the closed loop; see :func:`mse.run`."""
-    run = run_policy_set(scenario, policy_set, options, progress, further=spawning_without_fishing)
+    run = run_policy_set(
+        scenario, policy_set, options, progress, further=spawning_without_fishing, trajectories=True
+    )
     status, msy = status_tables(run, options)
     objective = run.scenario.objective
     management = run.scenario.management

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import get_args
 
 import numpy as np
@@ -16,6 +16,8 @@ from mse.analysis.recommendation import Candidates
 from mse.core import defaults
 from mse.core.arrays import Array, Flags
 from mse.core.errors import require_count
+from mse.core.memory import require_memory
+from mse.core.messages import tr
 from mse.core.ranking import Ranking
 from mse.core.threads import Progress, no_progress, thread_count
 from mse.inputs.draws import Draws
@@ -24,6 +26,7 @@ from mse.inputs.scenario import Scenario
 from mse.management.procedure import procedure_for
 from mse.operating_model.outcomes import Conduct, Yearly
 from mse.simulation.closed_loop import FleetMaker, FurtherOutcomes, simulate
+from mse.simulation.memory_needs import loop_bytes
 from mse.simulation.segments import with_fleet
 from mse.simulation.size_checks import check_run
 
@@ -160,19 +163,42 @@ def _vessel_fleet(seed: int, tables: list[pd.DataFrame]) -> FleetMaker:
     return lambda om, policy: VesselFleet(om, policy, seed, tables)
 
 
+def check_loop_memory(
+    scenario: Scenario, policies: Sequence[Policy], options: RunOptions, *, trajectories: bool = False
+) -> None:
+    """Refuse more replicates than the machine has room for."""
+    needed = partial(
+        loop_bytes,
+        scenario,
+        policies,
+        years=int(options.years),
+        threads=thread_count(options.threads),
+        vessels=options.vessels,
+        trajectories=trajectories,
+    )
+    otherwise = tr("Fewer --years or policies need less too.")
+    require_memory(scenario.source, "--replicates", options.replicate_count, needed, otherwise)
+
+
 def run_policy_set(
     scenario: Scenario,
     policy_set: PolicySet,
     options: RunOptions,
     progress: Progress = no_progress,
     further: FurtherOutcomes | None = None,
+    *,
+    trajectories: bool = False,
 ) -> Projections:
-    """Check a policy set against the scenario and the size limits, and then simulate it."""
+    """Check a policy set against the scenario, the size limits and the memory, and then simulate it.
+
+    ``trajectories`` says that the caller will need room for a table of every year.
+    """
     require_count("seed", options.seed, least=0)
     scenario = with_fleet(scenario, policy_set, options.segments, options.vessels)
     check_run(policy_set, options.replicate_count, options.years, scenario.fleet if options.vessels else None)
     policies = policy_set.policies()
     check_runnable(scenario, policy_set, policies)
+    check_loop_memory(scenario, policies, options, trajectories=trajectories)
     return project_policies(
         scenario, policies, policy_set.reference_policy(), options, progress=progress, further=further
     )

@@ -1,6 +1,7 @@
 """The result of ``mse grid``: which closure, minimum size and F pay?"""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,16 @@ from mse.analysis.grid.summary import EvaluatedGrid, best_f, compare, pareto_fro
 from mse.analysis.metrics.incomes import segments_table
 from mse.analysis.reversals import WhatWouldReverse, settled_gains, what_would_reverse
 from mse.core.errors import require_count
+from mse.core.memory import require_memory
 from mse.core.result import Result, assemble, new_record
 from mse.core.threads import Progress
 from mse.inputs.load import document_of
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import Scenario
 from mse.simulation.equilibrium import Equilibrium
+from mse.simulation.memory_needs import grid_bytes
 from mse.simulation.monthly_equilibrium import MonthlyEquilibrium
+from mse.simulation.segments import with_fleet
 from mse.simulation.size_checks import check_grid
 
 _SHOWN_BY_SEGMENT = 3
@@ -47,6 +51,9 @@ def grid_result(
     levers = policy_set.levers()
     if keep_draws:
         check_draws_kept(len(levers), draws)
+    used = [with_fleet(each, policy_set, segments) for each in scenarios]
+    needed = partial(grid_bytes, used, len(levers), keep_draws=keep_draws)
+    require_memory(scenario.source, "--draws", draws, needed)
     reference = policy_set.reference_policy()
     stocks = [stock_for(each, policy_set, draws=draws, seed=seed, segments=segments) for each in scenarios]
     stock, *rival_stocks = stocks

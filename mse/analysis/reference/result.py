@@ -15,6 +15,7 @@ from mse.analysis.reference.stability import cobweb_table
 from mse.analysis.reference.status import status_table
 from mse.analysis.scenario_notes import scenario_notes
 from mse.core.errors import InputError
+from mse.core.memory import require_memory
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
 from mse.core.result import Result, assemble, new_record
@@ -25,6 +26,7 @@ from mse.inputs.scenario import Scenario
 from mse.simulation.segments import with_fleet_for
 
 _STEPS = 201
+_BYTES_PER_STEP_AND_AGE_CLASS = 220
 _FURTHER_POINTS = (
     "spawners_at_mey",
     "spawners_at_max_value",
@@ -51,6 +53,9 @@ def reference_result(
     )
     policy = policy_set.reference_policy() if policy_set else Policy(name="no fishing", f_month=0)
     scenario = with_fleet_for(scenario, policy, policy_set.source if policy_set else "", segments)
+    groups = scenario.stock.growth_groups
+    per_group = _STEPS * scenario.stock.age_classes() * _BYTES_PER_STEP_AND_AGE_CLASS / groups
+    require_memory(scenario.source, "stock.growth_groups", groups, lambda count: count * per_group)
 
     # Squares crowd the steps at low F, where cycles come and go.
     f_month = max_f * np.linspace(0, 1, _STEPS) ** 2

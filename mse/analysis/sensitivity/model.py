@@ -104,7 +104,9 @@ class ScenarioModel:
     def _on_the_grid(self, numbers: Array, policies: Sequence[Policy], metric: str) -> Array:
         stock = equilibrium(self.draws(numbers), self.reference)
         _require_metric(metric, stock.metrics)
-        return stock.results(FixedPolicies.of(policies), self.threads)[:, stock.metrics.index(metric)].T
+        results = stock.results(FixedPolicies.of(policies), self.threads)
+        # A view would keep every other metric in memory.
+        return results[:, stock.metrics.index(metric)].copy().T
 
 
 def _require_metric(metric: str, metrics: Collection[str]) -> None:

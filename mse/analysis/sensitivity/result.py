@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from mse.analysis.sensitivity.model import DRAWS_AT_ONCE, ScenarioModel, inputs_
 from mse.core import defaults, limits
 from mse.core.arrays import Array
 from mse.core.errors import InputError, require_count, suggest
+from mse.core.memory import require_memory
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
 from mse.core.result import Result, assemble, new_record
@@ -28,11 +30,14 @@ from mse.inputs.load import document_of
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import Scenario
 from mse.operating_model.life_layout import METRICS
+from mse.simulation.memory_needs import grid_bytes, loop_bytes
 from mse.simulation.segments import with_fleet
 from mse.simulation.size_checks import check_draws
 
 _METHODS = {"sobol": sobol_indices, "morris": morris_effects}
 _WIDE_INTERVAL = 0.1
+_BOOTSTRAP_BYTES = {"sobol": 5000, "morris": 1600}
+"""For each sample: SALib holds its hundred resamples at once."""
 _LEAST_INFORMATION_DRAWS = 1000
 _DRAWS_FOR_LIMITS = 200
 _MOST_SUGGESTED = 500
@@ -82,6 +87,7 @@ def sensitivity_result(
         threads=threads,
     )
     _check_size(model, policy_set, samples)
+    require_memory(used.source, "--samples", samples, partial(_peak_bytes, model, policies, question.method))
 
     response = _response(model, chosen, metric, question.gain, progress)
     summary = _METHODS[question.method](response, [each.name for each in model.inputs], samples, seed)
@@ -156,6 +162,25 @@ def _check_size(model: ScenarioModel, policy_set: PolicySet, samples: int) -> No
     )
 
 
+def _information_draws(model: ScenarioModel, policies: Sequence[Policy], samples: int) -> int:
+    affordable = limits.POLICY_REPLICATE_YEARS // len(policies) // (model.years or 1)
+    return min(max(2 * samples, _LEAST_INFORMATION_DRAWS), affordable)
+
+
+def _peak_bytes(model: ScenarioModel, policies: Sequence[Policy], method: str, samples: int) -> int:
+    """The greater of the two steps: the indices, and the value of information."""
+    inputs = len(model.inputs)
+    if method == "sobol":
+        samples = 2 ** math.ceil(math.log2(samples))
+    indices = samples * (8 * inputs * (inputs + 2) + _BOOTSTRAP_BYTES[method])
+    rows = _information_draws(model, policies, samples)
+    if model.years is None:
+        simulating = grid_bytes([model.scenario], len(policies), min(rows, DRAWS_AT_ONCE)) // 2
+    else:
+        simulating = loop_bytes(model.scenario, policies, rows, int(model.years), threads=model.threads)
+    return max(indices, simulating + 16 * rows * (inputs + len(policies)))
+
+
 def _response(model: ScenarioModel, policy: Policy, metric: str, gain: bool, progress: Progress) -> Model:
     """The policy's metric or, with ``gain``, that less the reference's."""
 
@@ -183,8 +208,7 @@ def _information(
 
     With the number of those, and the notes on how the policies fared in the runs.
     """
-    affordable = limits.POLICY_REPLICATE_YEARS // len(policies) // (model.years or 1)
-    rows = range(min(max(2 * samples, _LEAST_INFORMATION_DRAWS), affordable))
+    rows = range(_information_draws(model, policies, samples))
     numbers = np.hstack([uniforms(model.seed, each.stream, rows) for each in model.inputs])
     objective = model.scenario.objective
     if model.years is None:

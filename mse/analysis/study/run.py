@@ -7,8 +7,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from mse.analysis.study.seasons import SimulatedSeason, simulate_season
+from mse.core.memory import require_memory
+from mse.core.messages import tr
 from mse.core.threads import Progress, in_parallel
 from mse.inputs.study import StudyCase, StudySampler
+
+_TRIAL_BYTES = 10_000
 
 
 class Trial(NamedTuple):
@@ -22,7 +26,8 @@ class Trial(NamedTuple):
 
 
 def simulate_trials(cases: Mapping[str, StudyCase], seasons: int, seed: int) -> list[Trial]:
-    """So many seasons of each scenario."""
+    """So many seasons of each scenario, if there is room for them and for their tables."""
+    require_memory(tr("The study"), "--seasons", seasons, lambda count: count * len(cases) * _TRIAL_BYTES)
     return [
         Trial(name, number, case, simulate_season(case, seed, number))
         for name, case in cases.items()

@@ -4,8 +4,9 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -27,12 +28,15 @@ from mse.core import defaults, limits
 from mse.core.arrays import Array
 from mse.core.documents import Document
 from mse.core.errors import InputError
+from mse.core.memory import require_memory
 from mse.core.messages import tr
 from mse.core.streams import uniforms
 from mse.inputs.load import load_policies, load_scenario
 from mse.inputs.policy import PolicySet
 from mse.inputs.scenario import Scenario
 from mse.inputs.sweep import Sweep, SweepScenario
+from mse.simulation.closed_loop import UNFISHED
+from mse.simulation.memory_needs import grid_bytes, loop_bytes
 from mse.simulation.segments import with_fleet
 from mse.simulation.size_checks import check_grid, check_run
 from mse.version import __version__
@@ -147,35 +151,44 @@ def policies_of(entry: SweepScenario) -> PolicySet:
     return load_policies(entry.policies or {})
 
 
-def check_cells(cells: Iterable[Cell], source: str) -> None:
-    """Refuse the first cell that its job would refuse, without simulating any."""
+def check_cells(cells: Iterable[Cell], source: str, computed_here: bool = True) -> int:
+    """Refuse the first cell that its job would refuse, without simulating any. It gives the most bytes of any."""
     policy_sets: dict[str, PolicySet] = {}
+    most_bytes = 0
     for cell in cells:
         try:
             if cell.entry.name not in policy_sets:
                 policy_sets[cell.entry.name] = policies_of(cell.entry)
                 if isinstance(cell.options, GridOptions):
                     policy_sets[cell.entry.name].levers()  # Refuses a harvest rule.
-            _check(cell, policy_sets[cell.entry.name])
+            name, count, bytes_for = _checked_size(cell, policy_sets[cell.entry.name])
+            if bytes_for(count) > most_bytes and computed_here:
+                require_memory(cell.entry.name, name, count, bytes_for)
+                most_bytes = bytes_for(count)
         except InputError as error:
             # The cell's label stands in for the place that the loader gives a scenario without a file.
             unnamed = tr("{source} (with --set)", source=tr("the scenario"))
-            reason = str(error).removeprefix(f"{unnamed}: ")
+            reason = str(error).removeprefix(f"{unnamed}: ").removeprefix(f"{cell.entry.name}: ")
             raise InputError(
                 f"{source}: " + tr("in the cell {cell}: {reason}", cell=cell.label(), reason=reason)
             ) from None
+    return most_bytes
 
 
-def _check(cell: Cell, policy_set: PolicySet) -> None:
+def _checked_size(cell: Cell, policy_set: PolicySet) -> tuple[str, int, Callable[[int], int]]:
+    """The key that sets the cell's size, its value, and the bytes that any value takes."""
     options = cell.options
     if isinstance(options, GridOptions):
-        check_grid(with_fleet(cell.scenario(), policy_set, options.segments), policy_set, options.draws)
-    else:
-        scenario = with_fleet(cell.scenario(), policy_set, options.segments, options.vessels)
-        check_run(
-            policy_set, options.replicate_count, options.years, scenario.fleet if options.vessels else None
-        )
-        check_runnable(scenario, policy_set, policy_set.policy)
+        scenario = with_fleet(cell.scenario(), policy_set, options.segments)
+        check_grid(scenario, policy_set, options.draws)
+        return "draws =", options.draws, partial(grid_bytes, [scenario], policy_set.size())
+    scenario = with_fleet(cell.scenario(), policy_set, options.segments, options.vessels)
+    check_run(policy_set, options.replicate_count, options.years, scenario.fleet if options.vessels else None)
+    check_runnable(scenario, policy_set, policy_set.policy)
+    # Listing a grid's policies for each cell would be slow, and all fixed policies take the same room.
+    policies = policy_set.policy + (UNFISHED,) * (policy_set.size() - len(policy_set.policy))
+    bytes_for = partial(loop_bytes, scenario, policies, years=options.years, vessels=options.vessels)
+    return "replicates =", options.replicate_count, bytes_for
 
 
 def compute(cell: Cell) -> CellOutcome:
@@ -189,6 +202,8 @@ def compute(cell: Cell) -> CellOutcome:
 
 def error_text(error: Exception) -> str:
     """Why a cell failed. A fault that is not in the input also gives its kind."""
+    if isinstance(error, MemoryError):
+        return tr("It ran out of memory. Use fewer --threads, draws or replicates.")
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
@@ -209,6 +224,9 @@ def _file(cell: Cell) -> bytes:
 
 
 def _grid_file(scenario: Scenario, policy_set: PolicySet, options: GridOptions) -> bytes:
+    # A cluster's worker is the first to know its own memory.
+    needed = partial(grid_bytes, [with_fleet(scenario, policy_set, options.segments)], policy_set.size())
+    require_memory(scenario.source, "draws =", options.draws, needed)
     stock = stock_for(scenario, policy_set, draws=options.draws, seed=options.seed, segments=options.segments)
     levers, reference = policy_set.levers(), policy_set.reference_policy()
     batches = np.empty((len(levers), len(stock.metrics), min(options.draws, BATCHES)))

@@ -1,14 +1,16 @@
 """Check a whole sweep before any of it is done, and estimate how long it will take."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from mse.analysis.sweeps.cells import Cell, cell_count, cells_of, check_cells, compute, policies_of
+from mse.analysis.sweeps.memory_needs import check_gathering, processes_that_fit
 from mse.analysis.sweeps.store import CellStore
 from mse.analysis.sweeps.workers import on_this_machine
+from mse.core import limits
 from mse.core.documents import Document
 from mse.core.errors import InputError, require_count
 from mse.core.messages import tr
@@ -33,17 +35,27 @@ class CheckedSweep:
 
     @classmethod
     def of(
-        cls, spec: Sweep, source: str, *, seed: int, settings: Settings | None, processes: int
+        cls,
+        spec: Sweep,
+        source: str,
+        *,
+        seed: int,
+        settings: Settings | None,
+        processes: int,
+        computed_here: bool = True,
     ) -> "CheckedSweep":
-        """Check every cell. ``source`` is the sweep's name for messages."""
+        """Check every cell. ``source`` is the sweep's name for messages. Short of memory, it takes fewer processes."""
         require_count("seed", seed, least=0)
         sweep = cls(spec, int(seed), dict(settings or {}), processes)
         _check_objective(spec, source)
+        if cell_count(spec) <= limits.SWEEP_CELLS:
+            check_gathering(spec, source)
         # A large sweep is checked by the workers, which also starts them.
-        checkers = processes if cell_count(spec) > _CHECKED_IN_ONE_PROCESS else 1
-        list(on_this_machine(partial(check_cells, source=source), _batches(sweep.cells()), checkers))
+        checkers = processes_that_fit(processes) if cell_count(spec) > _CHECKED_IN_ONE_PROCESS else 1
+        check = partial(check_cells, source=source, computed_here=computed_here)
+        cell_bytes = list(on_this_machine(check, _batches(sweep.cells()), checkers))
         _check_fleet_is_used(sweep, source)
-        return sweep
+        return replace(sweep, processes=processes_that_fit(processes, cell_bytes))
 
     def first_cells(self) -> Iterator[Cell]:
         """The first of each scenario."""

@@ -9,7 +9,7 @@ import tomlkit
 
 from mse.analysis.closed_loop.judgement import LoopJudgement, judge_run
 from mse.analysis.closed_loop.notes import run_notes
-from mse.analysis.closed_loop.runs import Projections, RunOptions, run_policy_set
+from mse.analysis.closed_loop.runs import Projections, RunOptions, check_loop_memory, run_policy_set
 from mse.analysis.facts import TuneFacts, TuneInputs
 from mse.analysis.metrics.paired import STATISTICS, summarise
 from mse.analysis.metrics.summaries import summary_table
@@ -19,6 +19,7 @@ from mse.analysis.tuning.search import (
     MetricLimit,
     Ranges,
     Search,
+    points_in_a_round,
     ranges_to_search,
     search_settings,
     with_settings,
@@ -60,6 +61,10 @@ def tune_result(
     # The policies that are left out of the search must not decide whether it has a fleet.
     used = with_fleet(scenario, load_policies(_beside(reference, untuned)), options.segments, False)
     ranking = Ranking.parse(goal.objective or used.objective)
+    require_count("replicates", options.replicate_count)
+    require_count("years", options.years)
+    # One round's outcomes are still held while the next is simulated.
+    check_loop_memory(used, [reference, *[policy] * points_in_a_round(ranges)] * 2, options)
 
     def evaluate(policies: Sequence[Document], seed: int) -> Projections:
         return run_policy_set(

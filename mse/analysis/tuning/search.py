@@ -167,6 +167,11 @@ def _is_tie(best: Array, other: Array, tie_share: float) -> bool:
     )
 
 
+def points_in_a_round(ranges: Ranges) -> int:
+    """How many policies each round of a search tries."""
+    return _POINTS_PER_SETTING * len(ranges)
+
+
 def _points_in(low: Array, high: Array) -> Array:
     """Even steps for one setting, and a Halton sequence for more; to four figures, so that they can be typed."""
     if len(low) == 1:
