@@ -1,13 +1,14 @@
 """The checks of a fit that the models share. Each gives a caution where it fails."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from mse.assessment.result import Fit
-from mse.core.messages import translatable
-from mse.core.notes import Note, caution
+from mse.assessment.summaries import estimate_in_words
+from mse.core.messages import tr, translatable
+from mse.core.notes import Note, Severity, caution
 
 _DOUBTFUL_R_HAT = 1.02
 _UNCONVERGED_R_HAT = 1.1
@@ -17,6 +18,7 @@ _MOSTLY_PRIOR = 0.8
 _RIDGE_CORRELATION = 0.98
 _POOR_COVERAGE = 0.8
 _LEAST_TO_JUDGE_COVERAGE = 8
+_RUNAWAY_FACTOR = 1000
 
 
 def check_chains(fit: Fit, divergences: int) -> None:
@@ -68,6 +70,62 @@ def check_predictions(fit: Fit) -> None:
                 "Only {share:.0%} of observations lie in their 95% band: the model misses something.",
                 share=inside,
             )
+        )
+
+
+def check_width(fit: Fit) -> None:
+    """Keep an estimate whose interval spans a factor of over 1,000 out of the finding.
+
+    A posterior's interval means what it says however wide it is, so it stays, with a caution before the others.
+    """
+    summary = fit.summary
+    # An interval that reaches below 0 is of a signed quantity, which has no ratio.
+    is_wide = (summary["lower"] >= 0) & ~(summary["upper"] <= _RUNAWAY_FACTOR * summary["lower"])
+    wide = [
+        name
+        for name in summary["parameter"][is_wide]
+        if name in fit.headline or estimate_in_words(summary, name) in fit.finding
+    ]
+    if not (fit.usable and wide):
+        return
+    if summary["ess"].isna().all():
+        fit.finding = _finding_without_estimate(summary, wide)
+        return
+    note = caution(
+        "fit_posterior_very_wide",
+        "The data hardly bound {parameters:first_few}: the 95% interval spans a factor of over {factor:,}, so "
+        "do not use the median as an estimate.",
+        parameters=wide,
+        factor=_RUNAWAY_FACTOR,
+    )
+    fit.warnings.insert(sum(each.severity == Severity.BLOCKING for each in fit.warnings), note)
+
+
+def _finding_without_estimate(summary: pd.DataFrame, wide: list[str]) -> str:
+    first = summary.set_index("parameter").loc[wide[0]]
+    if len(wide) == 1 and not np.isfinite(first.upper) and first.estimate < _RUNAWAY_FACTOR * first.lower:
+        return tr(
+            "The data give only a lower limit to {parameter}: it is probably at least {lower:amount}, with no "
+            "upper bound.",
+            parameter=wide[0],
+            lower=first.lower,
+        )
+    return tr(
+        "The data do not determine {parameters:first_few}: the 95% interval spans a factor of over {factor:,}.",
+        parameters=wide,
+        factor=_RUNAWAY_FACTOR,
+    )
+
+
+def idle_option_warnings(idle: Mapping[str, str], changed: Collection[str]) -> Iterator[Note]:
+    """A caution for the options that the user ``changed`` and that could not act, one for each reason."""
+    reasons = {name: reason for name, reason in idle.items() if name in changed}
+    for reason in dict.fromkeys(reasons.values()):
+        yield caution(
+            "fit_idle_options",
+            "{flags:listed} had no effect. {reason}",
+            flags=["--" + name.replace("_", "-") for name in reasons if reasons[name] == reason],
+            reason=reason,
         )
 
 

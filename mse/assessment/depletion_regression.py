@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 from pydantic import StrictBool
 
-from mse.assessment import summaries
+from mse.assessment import influence, summaries
 from mse.assessment.facts import season_facts
 from mse.assessment.least_squares import FittedLine
 from mse.assessment.options import FitOptions
 from mse.assessment.result import Fit
-from mse.core.arrays import Array
+from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
 from mse.core.notes import Note, caution, detail
@@ -70,6 +70,16 @@ class DepletionRegression:
     catch_rate_of: Callable[[Array], Array]
     """Each period's catch rate, from the line's response."""
 
+    @property
+    def initial(self) -> influence.Interval:
+        """``N0`` with its interval."""
+        lower, upper = self.initial_interval
+        return influence.Interval(float(self.initial_numbers(*self.line.coefficients)), max(lower, 0), upper)
+
+
+Regress = Callable[[Array], DepletionRegression]
+"""Fits a season's catch rates, of which some may be NaN. Raises ``InputError`` if they show no depletion."""
+
 
 def read_season(table: Table, options: RegressionOptions) -> SeasonCatches:
     """The table as one season with one index. Anything else is an ``InputError``."""
@@ -117,9 +127,10 @@ def catchability_margin(line: FittedLine) -> float:
     return line.t_95 * float(np.sqrt(line.covariance[1, 1]))
 
 
-def regression_fit(season: SeasonCatches, regression: DepletionRegression, seed: int) -> Fit:
+def regression_fit(season: SeasonCatches, regress: Regress, seed: int) -> Fit:
     """The estimates, draws and cautions of either regression."""
-    initial_n = float(regression.initial_numbers(*regression.line.coefficients))
+    regression = regress(season.catch_rate)
+    initial_n = regression.initial.estimate
     share_caught = season.catch_n.sum() / initial_n
     summary = _summary(regression, initial_n)
     assumptions = detail(
@@ -137,7 +148,12 @@ def regression_fit(season: SeasonCatches, regression: DepletionRegression, seed:
             translatable("Periods"): int(regression.line.observed.sum()),
             translatable("Share of the stock caught"): share_caught,
         },
-        warnings=[*_warnings(regression.line, share_caught), *_weight_cautions(season)],
+        warnings=[
+            *_influence_warnings(season, regression, regress),
+            *_warnings(regression.line, share_caught),
+            *_emptied_warnings(season, share_caught),
+            *_weight_cautions(season),
+        ],
         notes=[assumptions],
         facts=season_facts(season.series),
     )
@@ -207,6 +223,32 @@ def _weight_cautions(season: SeasonCatches) -> Iterator[Note]:
             "To count animals, add a column mean_weight_kg or mean_weight_g.",
             unit=season.series.catch_unit,
         )
+
+
+def _influence_warnings(
+    season: SeasonCatches, regression: DepletionRegression, regress: Regress
+) -> Iterator[Note]:
+    def without(rows: Ints) -> influence.Interval | None:
+        catch_rate = season.catch_rate.copy()
+        catch_rate[rows] = np.nan
+        try:
+            initial = regress(catch_rate).initial
+        except InputError:
+            return None
+        return initial if initial.estimate > 0 else None
+
+    line = regression.line
+    seen = np.flatnonzero(line.observed)
+    suspects = influence.suspect_rows(seen, line.residuals[seen], line.design[seen])
+    odd = influence.odd_rows(season.catch_rate)
+    if found := influence.find_influence(regression.initial, [odd, *suspects], without):
+        yield influence.influence_warning(found, season.series.lines, "N0")
+
+
+def _emptied_warnings(season: SeasonCatches, share_caught: float) -> Iterator[Note]:
+    """A catch above the whole stock has its own caution."""
+    if 1 - influence.NEARLY_NOTHING < share_caught <= 1:
+        yield from influence.emptied_warnings(int(np.flatnonzero(season.catch_n)[-1]), season.series.lines)
 
 
 def _warnings(line: FittedLine, share_caught: float) -> Iterator[Note]:

@@ -60,6 +60,21 @@ def resolve_options(model: Model, priors: str | Path | None, given: Mapping[str,
     return validate(model.options_class, document, source)
 
 
+def changed_options(model: Model, options: FitOptions) -> list[str]:
+    """The options that are not at their defaults. A stored fit lists the shipped ones too, as if they were given."""
+    shipped = default_options(model.name)
+    given = options.model_dump(mode="json", exclude_unset=True)
+    defaults = {
+        name: shipped.get(name, field.get_default(call_default_factory=True))
+        for name, field in type(options).model_fields.items()
+    }
+    return [
+        name
+        for name, value in given.items()
+        if defaults[name] != value and defaults[name] != getattr(options, name)
+    ]
+
+
 def _set_option(document: Document, options_class: type[FitOptions], key: str, value: object) -> None:
     field = options_class.model_fields.get(key)
     if value is None and "." not in key:

@@ -72,6 +72,11 @@ class Fit:
         JSON data or arrays, for ``mse condition`` and the model's own page.
     files : dict of str
         Texts for the user to take away, by their name in the result folder.
+    headline : list of str
+        The parameters that the finding rests on, besides those that it quotes by ``estimate_in_words``.
+    idle_options : dict of str
+        The options that could not act on this fit, each with a sentence that says why. The user is told of any
+        that is not at its default.
     """
 
     method: str
@@ -90,3 +95,5 @@ class Fit:
     further: dict[str, pd.DataFrame] = field(default_factory=dict)
     facts: Mapping[str, object] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    headline: list[str] = field(default_factory=list)
+    idle_options: dict[str, str] = field(default_factory=dict)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from mse.assessment.checks import check_predictions
+from mse.assessment.checks import check_predictions, check_width, idle_option_warnings
 from mse.assessment.facts import FitFacts
 from mse.assessment.fit_inputs import FitInputs
+from mse.assessment.option_values import changed_options
 from mse.assessment.result import Fit, FitContext
 from mse.core.notes import Note, Severity
 from mse.core.result import Result, assemble, new_record, plain_json
@@ -21,6 +22,9 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     context = FitContext(seed=seed, threads=threads, progress=progress, tables=further)
     fit = inputs.model.fit_module().fit(table, inputs.options, context)
     check_predictions(fit)
+    check_width(fit)
+    if fit.idle_options:
+        fit.warnings += idle_option_warnings(fit.idle_options, changed_options(inputs.model, inputs.options))
     _add_reading_notes(fit, reading_notes([table, *further.values()]))
 
     record = new_record("fit", int(seed), inputs.document(), plain_json({**fit.facts, **_facts(fit)}))

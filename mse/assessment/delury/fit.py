@@ -44,7 +44,16 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
     """
     season = read_season(table, options)
     _refuse_zero_catch_rates(season)
-    line = fit_delury(season.catch_rate, _effort(season), options.natural_mortality, options.ricker)
+    effort = _effort(season)
+    return regression_fit(
+        season,
+        lambda catch_rate: _regression(season._replace(catch_rate=catch_rate), effort, options),
+        context.seed,
+    )
+
+
+def _regression(season: SeasonCatches, effort: Array, options: Options) -> DepletionRegression:
+    line = fit_delury(season.catch_rate, effort, options.natural_mortality, options.ricker)
     require_depletion(season.series, line)
 
     intercept, q = line.coefficients
@@ -53,7 +62,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
     factor = np.exp(min(line.t_95 * log_error, _WIDEST_LOG_MARGIN))
     upper = initial_n * factor if q > catchability_margin(line) else np.nan
     mortality = mortality_to_index(len(season.series), options.natural_mortality, options.ricker)
-    regression = DepletionRegression(
+    return DepletionRegression(
         method=tr("DeLury's depletion model, by least squares"),
         line=line,
         initial_numbers=initial_numbers,
@@ -61,7 +70,6 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         initial_interval=(initial_n / factor, upper),
         catch_rate_of=lambda response: np.exp(np.minimum(response - mortality, _LARGEST_LOG_CATCH_RATE)),
     )
-    return regression_fit(season, regression, context.seed)
 
 
 def _refuse_zero_catch_rates(season: SeasonCatches) -> None:

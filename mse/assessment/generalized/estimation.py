@@ -10,10 +10,15 @@ import numpy as np
 from mse.assessment import mle
 from mse.assessment.generalized.equations import CatchAndEffort, K, Pulses, log_expected_catch
 from mse.assessment.generalized.likelihoods import LIKELIHOODS, Likelihood
+from mse.assessment.influence import odd_rows
 from mse.core.arrays import Array, Flags
 
 _STARTS = ((2.0, 0.5), (6.0, 1.0), (30.0, 2.0))
 """N0 over the least that could supply the catch, and M over the whole season."""
+_FURTHER_STARTS = ((1.2, 0.1), (3.0, 3.0), (300.0, 0.5))
+_STALLED_GRADIENT = 1.0
+_CLEARLY_LOWER = 1e-3
+"""In log-likelihood. Where several searches reach one optimum the first stands, so that a stored fit repeats."""
 _MOST_REWEIGHTINGS = 30
 _SETTLED_GRADIENT = 1e-3
 _SETTLED_STEP = 1e-6
@@ -34,11 +39,15 @@ class SeasonModel:
     likelihood: Likelihood
     fixed: Mapping[str, float]
     """May hold M, alpha and beta."""
+    left_out: tuple[int, ...] = ()
+    """Steps whose catch leaves the stock, but is not fitted."""
 
     @cached_property
     def used(self) -> Flags:
         """The steps that the likelihood counts."""
-        return (self.season.effort > 0) & ((self.season.catch > 0) | self.likelihood.allows_zero)
+        used = (self.season.effort > 0) & ((self.season.catch > 0) | self.likelihood.allows_zero)
+        used[list(self.left_out)] = False
+        return used
 
     @cached_property
     def catch(self) -> Array:
@@ -84,27 +93,57 @@ class TimingFit(NamedTuple):
         return self.covariance.among(self.model.free)
 
 
-def estimate(model: SeasonModel) -> TimingFit:
-    """Maximum likelihood, by iteratively reweighted least squares.
+def estimate(model: SeasonModel, near: Array | None = None) -> TimingFit:
+    """Maximum likelihood, by iteratively reweighted least squares, from several starts or from the logs ``near``.
 
-    Least squares on the logs of the catch is cheap and close to every likelihood, so it chooses among the starts.
-    Reweighting then comes to rest where the likelihood's own gradient is zero.
+    Least squares on the logs of the catch is cheap, and is the answer for the lognormal. It may end where the stock
+    can only just supply a catch, which no search can leave, so every other likelihood also begins afresh.
     """
-    starts = [_start(model, size, season_mortality) for size, season_mortality in _STARTS]
-    logs = _least_squares(replace(model, likelihood=LIKELIHOODS["lognormal"]), starts)
-    for _ in range(_MOST_REWEIGHTINGS):
+    starts = [_start(model, *start) for start in _STARTS] if near is None else [near]
+    on_logs = replace(model, likelihood=LIKELIHOODS["lognormal"])
+    if model.likelihood.weights:
+        on_logs = replace(on_logs, left_out=(*model.left_out, *odd_steps(model.season)))
+    best = _reweighted(model, _least_squares(on_logs, starts))
+    if near is not None:
+        return best
+    if model.likelihood.variance is None and not model.likelihood.weights:
+        if best.largest_gradient < _STALLED_GRADIENT:
+            return best
+        starts = []
+    for start in [*starts, *(_start(model, *start) for start in _FURTHER_STARTS)]:
+        other = _reweighted(model, start)
+        if other.cost < best.cost - _CLEARLY_LOWER:
+            best = other
+    return best
+
+
+def odd_steps(season: CatchAndEffort) -> list[int]:
+    """The steps whose catch rate is far from their neighbours'."""
+    rates = np.divide(season.catch, season.effort, out=np.zeros(len(season.catch)), where=season.effort > 0)
+    return [int(step) for step in odd_rows(rates)]
+
+
+def _reweighted(model: SeasonModel, logs: Array) -> TimingFit:
+    """Reweighting comes to rest where the likelihood's own gradient is zero."""
+    likelihood = model.likelihood
+    moved = np.inf
+    for done in range(_MOST_REWEIGHTINGS + 1):
         expected = model.expected(logs)
-        dispersion = model.likelihood.best_dispersion(model.catch, expected)
-        gradient = model.cost_and_gradient(logs, dispersion)[1][model.free]
-        if model.likelihood.variance is None or mle.largest_gradient(gradient) < _SETTLED_GRADIENT:
+        dispersion = likelihood.best_dispersion(model.catch, expected)
+        cost, gradient = model.cost_and_gradient(logs, dispersion)
+        is_settled = mle.largest_gradient(gradient[model.free]) < _SETTLED_GRADIENT or moved < _SETTLED_STEP
+        if is_settled or done == _MOST_REWEIGHTINGS:
             break
         before = logs
-        logs = _least_squares(
-            model, [logs], catch_sd=np.sqrt(model.likelihood.variance(expected, dispersion))
-        )
-        if np.abs(logs - before).max() < _SETTLED_STEP:
-            break
-    cost, gradient = model.cost_and_gradient(logs, dispersion)
+        if likelihood.variance:
+            logs = _least_squares(model, [logs], catch_sd=np.sqrt(likelihood.variance(expected, dispersion)))
+        elif likelihood.weights:
+            weights = likelihood.weights(np.log(model.catch / expected), dispersion)
+            logs = _least_squares(model, [logs], log_sd=weights**-0.5)
+        else:
+            logs = _least_squares(model, [logs])
+        # Along a ridge the parameters drift on after the fitted catches have settled.
+        moved = np.abs(model.log_expected(logs)[0] - model.log_expected(before)[0]).max()
     return TimingFit(
         model=model,
         logs=logs,
@@ -146,8 +185,10 @@ class _Trial(NamedTuple):
     jacobian: Array
 
 
-def _least_squares(model: SeasonModel, starts: list[Array], catch_sd: Array | None = None) -> Array:
-    """The logs that best fit the catch, weighted by ``catch_sd``; or, without that, the log of the catch.
+def _least_squares(
+    model: SeasonModel, starts: list[Array], catch_sd: Array | None = None, log_sd: Array | None = None
+) -> Array:
+    """The logs that best fit the catch, weighted by ``catch_sd``; or else its log, weighted by any ``log_sd``.
 
     In place of k, which would have to follow every other parameter, the search moves the mean log expected catch.
     """
@@ -170,7 +211,8 @@ def _least_squares(model: SeasonModel, starts: list[Array], catch_sd: Array | No
         jacobian -= jacobian.mean(axis=0)
         jacobian[:, K] = 1.0
         if catch_sd is None:
-            return _Trial(logs, log_expected - np.log(model.catch), jacobian[:, free])
+            sd = np.ones(len(log_expected)) if log_sd is None else log_sd
+            return _Trial(logs, (log_expected - np.log(model.catch)) / sd, jacobian[:, free] / sd[:, None])
         expected = np.exp(log_expected)
         return _Trial(
             logs, (expected - model.catch) / catch_sd, (expected / catch_sd)[:, None] * jacobian[:, free]
@@ -191,16 +233,19 @@ def _covariance(model: SeasonModel, logs: Array, dispersion: float) -> mle.Covar
 
     The Hessian of the logs would not do: when M runs to zero it treats M as known, and N0 looks precise.
     """
-    log_expected, jacobian = model.log_expected(logs)
-    if model.likelihood.variance is None:
-        log_sd = np.full(len(log_expected), dispersion)
-    else:
-        expected = np.exp(log_expected)
-        log_sd = np.sqrt(model.likelihood.variance(expected, dispersion)) / expected
-    of_free = mle.Covariance.from_jacobian(
-        jacobian[:, model.free] / log_sd[:, None], variance_inflation(model)
-    )
+    jacobian = standardised(model, logs, dispersion)[1]
+    of_free = mle.Covariance.from_jacobian(jacobian, variance_inflation(model) / model.likelihood.information)
     return of_free.propagated(np.eye(len(logs))[:, model.free])
+
+
+def standardised(model: SeasonModel, logs: Array, dispersion: float) -> tuple[Array, Array]:
+    """The residuals over their scatter, and the slopes of the fitted values on that scale by the free logs."""
+    log_expected, jacobian = model.log_expected(logs)
+    expected = np.exp(log_expected)
+    if model.likelihood.variance is None:
+        return np.log(model.catch / expected) / dispersion, jacobian[:, model.free] / dispersion
+    sd = np.sqrt(model.likelihood.variance(expected, dispersion))
+    return (model.catch - expected) / sd, jacobian[:, model.free] * (expected / sd)[:, None]
 
 
 def variance_inflation(model: SeasonModel) -> float:

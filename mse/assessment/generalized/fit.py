@@ -63,6 +63,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         warnings=[*words.warnings(fits, kept)],
         notes=[*words.notes(fits, options, in_animals)],
         usable=kept[0].usable,
+        idle_options=options.idle,
         shown=_shown_tables(fits, kept),
         facts=GeneralizedFacts(
             step=series.periods.step,
@@ -88,7 +89,7 @@ def _fit_seasons(series: CatchSeries, options: Options, context: FitContext) -> 
     for label, rows in seasons.items():
         season = data.catch_and_effort(rows, options)
         given = data.given_pulses(rows, options)
-        fits.append(fit_season(label if len(seasons) > 1 else "", rows.periods, season, given, options))
+        fits.append(fit_season(label if len(seasons) > 1 else "", rows, season, given, options))
         context.progress(len(fits), len(seasons))
     return fits
 

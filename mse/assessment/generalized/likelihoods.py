@@ -1,4 +1,4 @@
-"""The six likelihoods of a generalized depletion model, for catches about their expected values."""
+"""The likelihoods of a generalized depletion model, for catches about their expected values."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,11 +9,13 @@ import numpy as np
 from mse.core.arrays import Array
 
 LikelihoodName = Literal[
-    "normal", "lognormal", "normal-profile", "lognormal-profile", "gamma", "negative-binomial"
+    "normal", "lognormal", "normal-profile", "lognormal-profile", "gamma", "negative-binomial", "robust"
 ]
 Cost = Callable[[Array, Array, float], tuple[float, Array]]
 
 _LOG_CV_RANGE = (-8, 3)
+_ROBUST_FREEDOM = 4
+"""Of Student's t. It loses about a tenth of the information in lognormal catches."""
 
 
 class Likelihood(NamedTuple):
@@ -28,6 +30,10 @@ class Likelihood(NamedTuple):
     sample: Callable[[np.random.Generator, Array, float], Array]
     """New catches, from their expected values and the dispersion."""
     allows_zero: bool
+    weights: Callable[[Array, float], Array] | None = None
+    """Of a robust likelihood: each log residual's weight in least squares, from those and the dispersion."""
+    information: float = 1.0
+    """What one catch tells of its log expected value, over what it would with normal errors of that dispersion."""
 
 
 def _normal(catch: Array, expected: Array, sd: float) -> tuple[float, Array]:
@@ -40,6 +46,20 @@ def _lognormal(catch: Array, expected: Array, sd: float) -> tuple[float, Array]:
     z = np.log(catch / expected) / sd
     cost = z**2 / 2 + np.log(catch * sd * np.sqrt(2 * np.pi))
     return float(cost.sum()), -z / sd
+
+
+def _robust_weights(log_residuals: Array, scale: float) -> Array:
+    return (_ROBUST_FREEDOM + 1) / (_ROBUST_FREEDOM + (log_residuals / scale) ** 2)
+
+
+def _robust(catch: Array, expected: Array, scale: float) -> tuple[float, Array]:
+    """Student's t on the log scale, whose long tails let a few catches lie far from the rest."""
+    from scipy.special import betaln
+
+    residuals = np.log(catch / expected)
+    constant = betaln(0.5, _ROBUST_FREEDOM / 2) + np.log(catch * scale * np.sqrt(_ROBUST_FREEDOM))
+    cost = (_ROBUST_FREEDOM + 1) / 2 * np.log1p((residuals / scale) ** 2 / _ROBUST_FREEDOM) + constant
+    return float(cost.sum()), -_robust_weights(residuals, scale) * residuals / scale**2
 
 
 def _adjusted_profile(residuals: Array) -> tuple[float, Array]:
@@ -127,5 +147,16 @@ LIKELIHOODS: dict[LikelihoodName, Likelihood] = {
         variance=lambda expected, cv: expected + (cv * expected) ** 2,
         sample=_negative_binomial_draws,
         allows_zero=True,
+    ),
+    "robust": Likelihood(
+        cost=_robust,
+        best_dispersion=partial(_best_cv, _robust),
+        variance=None,
+        sample=lambda rng, expected, scale: (
+            expected * np.exp(scale * rng.standard_t(_ROBUST_FREEDOM, expected.shape))
+        ),
+        allows_zero=False,
+        weights=_robust_weights,
+        information=(_ROBUST_FREEDOM + 1) / (_ROBUST_FREEDOM + 3),
     ),
 }

@@ -26,7 +26,8 @@ class Options(FitOptions):
     likelihood: LikelihoodName = key(
         "lognormal-profile",
         name="the likelihood",
-        about="One of normal, lognormal, normal-profile, lognormal-profile, gamma, negative-binomial.",
+        about="One of normal, lognormal, normal-profile, lognormal-profile, gamma, negative-binomial, or robust, "
+        "which gives odd rows little weight.",
     )
     recruit_at: _Times = key(
         (),
@@ -91,6 +92,16 @@ class Options(FitOptions):
     def pulse_count(self) -> int:
         """All pulses, given or searched for."""
         return len(self.recruit_at + self.emigrate_at) + self.recruitments_to_find + self.emigrations_to_find
+
+    @property
+    def idle(self) -> dict[str, str]:
+        """The options that the others leave nothing to do, with the reason."""
+        idle = {}
+        if not (self.recruitments_to_find or self.emigrations_to_find):
+            idle["tries"] = tr("No timing is searched for.")
+        if self.natural_mortality is not None:
+            idle["plausible_m"] = tr("M is held, so it is not screened.")
+        return idle
 
     def plausible_m_per(self, step: str) -> tuple[float, float]:
         """The lowest and highest believable M, where rows are by ``step``."""

@@ -1,16 +1,19 @@
 """Search for a generalized depletion model's pulse timings, and screen its fits as Roa-Ureta et al. 2021 do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 
-from mse.assessment.generalized.equations import CatchAndEffort, M, Pulses, catch_spike
-from mse.assessment.generalized.estimation import SeasonModel, TimingFit, estimate
+from mse.assessment.generalized.equations import N0, CatchAndEffort, M, Pulses, abundance, catch_spike
+from mse.assessment.generalized.estimation import SeasonModel, TimingFit, estimate, odd_steps, standardised
 from mse.assessment.generalized.likelihoods import LIKELIHOODS
 from mse.assessment.generalized.options import Options
+from mse.assessment.influence import Influence, Interval, emptied_row, find_influence, suspect_rows
+from mse.core.arrays import Ints
 from mse.tables.periods import Periods
+from mse.tables.series import CatchSeries
 
 _LARGEST_GRADIENT = 1.0
 """The paper's limit."""
@@ -19,6 +22,8 @@ _TIE = 2.0
 _LARGEST_LOG_SD = 0.5
 """Beyond this the 95% interval spans more than a factor of seven."""
 _ROUNDS_OF_MOVES = 3
+_LEAST_SPARE_STEPS = 3
+_Z_95 = 1.959964
 
 
 class Screen(StrEnum):
@@ -39,6 +44,20 @@ class SeasonFit:
     best: TimingFit
     tried: list[TimingFit]
     plausible_m: tuple[float, float]
+    lines: Ints
+    """Each step's line in the file."""
+    influence: Influence | None
+    """Steps that decide N0 alone."""
+
+    @property
+    def emptied(self) -> int | None:
+        """The step whose catch leaves next to nothing, if there is one."""
+        logs, model = self.best.logs, self.best.model
+        numbers, _ = abundance(logs, model.season, model.pulses)
+        # Natural deaths alone may leave little at the end of a long season.
+        unfished, _ = abundance(logs, model.season._replace(catch=0 * model.season.catch), model.pulses)
+        left = (numbers - model.season.catch * np.exp(np.exp(logs[M]) / 2)) / unfished
+        return emptied_row(left, peak=1.0)
 
     @property
     def failed(self) -> list[Screen]:
@@ -55,12 +74,13 @@ class SeasonFit:
     @property
     def usable(self) -> bool:
         """Whether it gives an estimate of the stock at all."""
-        return Screen.GRADIENT not in self.failed and "N0" not in self.unidentified
+        is_artefact = self.influence is not None and self.emptied is not None
+        return Screen.GRADIENT not in self.failed and "N0" not in self.unidentified and not is_artefact
 
     @property
     def sound(self) -> bool:
         """Whether its pulses are fit to be passed on to a stock–recruit curve."""
-        return not self.failed and set(self.unidentified) <= {"M", "alpha", "beta"}
+        return self.usable and not self.failed and set(self.unidentified) <= {"M", "alpha", "beta"}
 
     @property
     def rivals(self) -> int:
@@ -69,20 +89,50 @@ class SeasonFit:
 
 
 def fit_season(
-    label: str, periods: Periods, season: CatchAndEffort, given: Pulses, options: Options
+    label: str, rows: CatchSeries, season: CatchAndEffort, given: Pulses, options: Options
 ) -> SeasonFit:
-    """Fit each promising set of timings, and choose among them."""
-    timings = candidate_timings(
-        season,
-        given,
-        recruitments=options.recruitments_to_find,
-        emigrations=options.emigrations_to_find,
-        tries=options.tries,
-    )
+    """Fit each promising set of timings, choose among them, and look for steps that decide the choice alone."""
     likelihood = LIKELIHOODS[options.likelihood]
-    tried = [estimate(SeasonModel(season, pulses, likelihood, options.fixed)) for pulses in timings]
-    plausible_m = options.plausible_m_per(periods.step)
-    return SeasonFit(label, periods, choose(tried, plausible_m), tried, plausible_m)
+    plausible_m = options.plausible_m_per(rows.periods.step)
+    odd = odd_steps(season)
+
+    def fit_timings(left_out: tuple[int, ...]) -> list[TimingFit]:
+        # The search for timings is by least squares, which an odd step would draw to itself.
+        catch = season.catch.copy()
+        catch[odd if likelihood.weights else list(left_out)] = 0
+        timings = candidate_timings(
+            season._replace(catch=catch),
+            given,
+            recruitments=options.recruitments_to_find,
+            emigrations=options.emigrations_to_find,
+            tries=options.tries,
+        )
+        return [estimate(SeasonModel(season, each, likelihood, options.fixed, left_out)) for each in timings]
+
+    tried = fit_timings(())
+    best = choose(tried, plausible_m)
+
+    def without(steps: Ints) -> Interval | None:
+        fewer = replace(best.model, left_out=tuple(steps))
+        if np.count_nonzero(fewer.catch) < fewer.free.sum() + _LEAST_SPARE_STEPS:
+            return _initial_stock(best)
+        if np.isin(steps, odd).any():
+            refit = choose(fit_timings(fewer.left_out), plausible_m)
+        else:
+            refit = estimate(fewer, near=best.logs)
+        return _initial_stock(refit) if refit.largest_gradient <= _LARGEST_GRADIENT else None
+
+    suspects = [np.array(odd, dtype=int)]
+    # A robust likelihood has already given large residuals little weight, and a ridge has its own caution.
+    if not likelihood.weights and best.covariance.sd[N0] <= _LARGEST_LOG_SD:
+        used = np.flatnonzero(best.model.used)
+        suspects += suspect_rows(used, *standardised(best.model, best.logs, best.dispersion))
+    influence = find_influence(_initial_stock(best), suspects, without)
+    return SeasonFit(label, rows.periods, best, tried, plausible_m, rows.lines, influence)
+
+
+def _initial_stock(fit: TimingFit) -> Interval:
+    return Interval.from_log(fit.logs[N0], _Z_95 * fit.covariance.sd[N0])
 
 
 def candidate_timings(

@@ -16,7 +16,7 @@ from mse.assessment.generalized.equations import (
     initial_abundance,
     log_expected_catch,
 )
-from mse.assessment.generalized.estimation import TimingFit, variance_inflation
+from mse.assessment.generalized.estimation import TimingFit, standardised, variance_inflation
 from mse.assessment.generalized.search import SeasonFit
 from mse.assessment.summaries import APPROXIMATE_DRAWS, draws_table, estimate_summary, fitted_table
 from mse.core.arrays import Array
@@ -64,10 +64,7 @@ def fitted(fit: SeasonFit, rng: np.random.Generator) -> pd.DataFrame:
     dispersion = fit.best.dispersion * np.sqrt(variance_inflation(model))
     new_catches = model.likelihood.sample(rng, np.tile(expected, (APPROXIMATE_DRAWS, 1)), dispersion)
     lower, upper = np.quantile(new_catches, [0.025, 0.975], axis=0)
-    if model.likelihood.variance is None:
-        residual = np.log(model.catch / expected) / dispersion
-    else:
-        residual = (model.catch - expected) / np.sqrt(model.likelihood.variance(expected, dispersion))
+    residual, _ = standardised(model, fit.best.logs, dispersion)
     return fitted_table(
         series=_series_title(fit, tr("Catch")),
         x=_positions(fit)[model.used],
@@ -144,8 +141,15 @@ def squared_log_residuals(fit: SeasonFit) -> float:
 def seasons(fits: Sequence[SeasonFit]) -> pd.DataFrame:
     """A row for each season's chosen timings."""
     return pd.DataFrame(
-        _timing_row(fit, fit.best) | {"not_identified": ", ".join(fit.unidentified)} for fit in fits
+        _timing_row(fit, fit.best)
+        | {"not_identified": ", ".join(fit.unidentified), "lines_to_check": _lines_to_check(fit)}
+        for fit in fits
     )
+
+
+def _lines_to_check(fit: SeasonFit) -> str:
+    steps = [*(fit.influence.rows if fit.influence else ()), *([] if fit.emptied is None else [fit.emptied])]
+    return " ".join(map(str, np.unique(fit.lines[steps])))
 
 
 def timings(fits: Sequence[SeasonFit]) -> pd.DataFrame:

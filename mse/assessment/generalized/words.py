@@ -7,6 +7,7 @@ import pandas as pd
 
 from mse.assessment.generalized.options import Options
 from mse.assessment.generalized.search import Screen, SeasonFit
+from mse.assessment.influence import emptied_warnings, influence_warning
 from mse.assessment.summaries import estimate_in_words
 from mse.core.messages import tr, translatable
 from mse.core.notes import Note, caution, detail
@@ -128,6 +129,12 @@ def _in_season(label: str, note: Note) -> Note:
 
 
 def _faults(fit: SeasonFit) -> Iterator[Note]:
+    if fit.influence:
+        is_robust = fit.best.model.likelihood.weights is not None
+        fix = "" if is_robust else tr("--likelihood robust gives odd rows little weight.")
+        yield influence_warning(fit.influence, fit.lines, "N0", fix)
+    if fit.influence or fit.usable:
+        yield from emptied_warnings(fit.emptied, fit.lines)
     if fit.unidentified:
         yield _unidentified(fit)
     if Screen.GRADIENT in fit.failed:

@@ -37,10 +37,16 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         ``N0``, the numbers at the start, with Fieller's interval; and the catchability ``q``.
     """
     season = read_season(table, options)
+    return regression_fit(
+        season, lambda catch_rate: _regression(season._replace(catch_rate=catch_rate), options), context.seed
+    )
+
+
+def _regression(season: SeasonCatches, options: Options) -> DepletionRegression:
     line = _line(season, options)
     require_depletion(season.series, line)
     intercept, q = line.coefficients
-    regression = DepletionRegression(
+    return DepletionRegression(
         method=tr("Leslie's depletion model, by least squares"),
         line=line,
         initial_numbers=np.divide,
@@ -48,7 +54,6 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         initial_interval=fieller_interval(line.coefficients, line.covariance, line.t_95),
         catch_rate_of=lambda response: response,
     )
-    return regression_fit(season, regression, context.seed)
 
 
 def _line(season: SeasonCatches, options: Options) -> FittedLine:

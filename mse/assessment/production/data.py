@@ -82,6 +82,7 @@ def _model_of(
         fixed_shape=options.p,
         fixed_q=q,
         process_error=options.error == "process",
+        starts_unfished=options.start_unfished,
     )
     if errors is not None:
         if (row := first_true(model.seen & np.isnan(errors))) is not None:

@@ -6,7 +6,7 @@ return to K, r·(p − 1), which keeps its meaning as the shape p tends to Fox's
 Derivatives are taken by complex steps, so the equations accept complex numbers, and a last axis of trials.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -80,6 +80,8 @@ class ProductionModel:
     fixed_shape: float | None
     fixed_q: float | None
     process_error: bool
+    starts_unfished: bool = field(default=False, kw_only=True)
+    """Whether ``B0`` is held at ``K``."""
 
     @cached_property
     def fixed(self) -> dict[str, float]:
@@ -90,7 +92,8 @@ class ProductionModel:
     @cached_property
     def names(self) -> list[str]:
         """The parameters that are estimated."""
-        needed = ["rate", "K", "q", "p"] if self.process_error else ["rate", "K", "B0", "q", "p"]
+        has_b0 = not (self.process_error or self.starts_unfished)
+        needed = ["rate", "K", "B0", "q", "p"] if has_b0 else ["rate", "K", "q", "p"]
         return [name for name in needed if name not in self.fixed]
 
     @cached_property
@@ -112,6 +115,8 @@ class ProductionModel:
 
     def parameter(self, name: str, logs: Array) -> Array:
         """One parameter's value in each trial, whether it is held or estimated."""
+        if name == "B0" and self.starts_unfished:
+            name = "K"
         if name in self.fixed:
             return np.full(logs.shape[1:], self.fixed[name])
         return np.exp(logs[self.names.index(name)])

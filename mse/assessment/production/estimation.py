@@ -87,17 +87,20 @@ class LikelihoodEstimate(NamedTuple):
         return values, self.covariance.propagated(slopes).sd
 
 
-def estimate(model: ProductionModel) -> LikelihoodEstimate:
-    """The best fit from many starts. Raises ``mle.NoFeasibleStartError`` if the stock crashes from each."""
+def estimate(model: ProductionModel, near: Array | None = None) -> LikelihoodEstimate:
+    """The best fit from many starts, or from the logs ``near`` alone.
+
+    Raises ``mle.NoFeasibleStartError`` if the stock crashes from each.
+    """
     if isinstance(model, FilteredModel):
-        return _filtered_estimate(model)
+        return _filtered_estimate(model, near)
     squares = mle.SumOfSquares(
         residuals=lambda logs: model.residuals(logs[:, None])[:, 0],
         jacobian=lambda logs: mle.differentiate(model.residuals, logs)[1],
     )
-    starts = [_logs_of(start, model) for start in _starts(model)]
+    starts = [_logs_of(start, model) for start in _starts(model)] if near is None else [near]
     optimum = mle.maximise(squares, starts, _limits(model))
-    if cycling_starts := _cycling_starts(model):
+    if near is None and (cycling_starts := _cycling_starts(model)):
         cycle = mle.maximise(squares, cycling_starts, _limits(model))
         optimum = cycle if cycle.cost < _CLEARLY_LOWER * optimum.cost else optimum
     residuals, jacobian = mle.differentiate(model.residuals, optimum.parameters)
@@ -106,7 +109,7 @@ def estimate(model: ProductionModel) -> LikelihoodEstimate:
     return LikelihoodEstimate(model, optimum, covariance, residuals, residual_sd=np.sqrt(variance))
 
 
-def _filtered_estimate(model: FilteredModel) -> LikelihoodEstimate:
+def _filtered_estimate(model: FilteredModel, near: Array | None) -> LikelihoodEstimate:
     likelihood = mle.NegativeLogLikelihood(
         cost=lambda logs: model.score(logs)[0], cost_and_gradient=lambda logs: model.score(logs)[:2]
     )
@@ -114,7 +117,7 @@ def _filtered_estimate(model: FilteredModel) -> LikelihoodEstimate:
     shared = {"p": SCHAEFER, "process_sd": STARTING_PROCESS_SD * model.scale}
     starts = [{"rate": rate, "K": multiple * mean_biomass} for rate, multiple in STARTS]
     logs = [_logs_of(shared | start, model) for start in starts + _regression_starts(model)]
-    optimum = mle.maximise(likelihood, logs, _limits(model))
+    optimum = mle.maximise(likelihood, logs if near is None else [near], _limits(model))
     residuals = model.residuals(optimum.parameters[:, None])[:, 0]
     inflation = variance_inflation(len(residuals), curve_parameters=len(model.names) - 1)
     covariance = mle.Covariance.from_information(model.score(optimum.parameters)[2] / inflation)
@@ -146,8 +149,7 @@ def _starts(model: ProductionModel) -> list[dict[str, float]]:
     if model.fixed_q is not None:
         mean_biomass = model.mean_index / model.fixed_q
         capacities = [mean_biomass, 4 * mean_biomass, *capacities]
-    # With process error, the first year's biomass is no parameter.
-    depletions = _STARTING_DEPLETIONS[:1] if model.process_error else _STARTING_DEPLETIONS
+    depletions = _STARTING_DEPLETIONS if "B0" in model.names else _STARTING_DEPLETIONS[:1]
     starts = [
         {
             "rate": rate,

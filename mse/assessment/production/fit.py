@@ -57,6 +57,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         found.summary = pd.concat([found.summary, held], ignore_index=True)
         found.notes.append(words.fixed_note(model))
     found.finding = words.finding(found.summary, series.catch_unit)
+    found.idle_options = options.idle
     found.facts = _facts(series, options, stability)
     return found
 

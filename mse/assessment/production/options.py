@@ -1,8 +1,8 @@
 """The options of ``mse fit production``."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from mse.assessment.annual import Step
 from mse.assessment.options import SamplerOptions
@@ -79,6 +79,30 @@ class Options(SamplerOptions):
         name="the prior on observation error",
         about="With --error both: MEDIAN,LOG_SD of the lognormal prior on the index's error.",
     )
+
+    start_unfished: bool = key(
+        False,
+        name="an unfished start",
+        about="With --error observation: hold B0 at K, for a series that starts with the fishery.",
+    )
+
+    @model_validator(mode="after")
+    def _has_a_first_biomass(self) -> Self:
+        if self.start_unfished and self.error != "observation":
+            message = tr(
+                "needs --error observation. With --error both, give --depletion-prior 1,0.05 instead."
+            )
+            raise problem(message, "start_unfished")
+        return self
+
+    @property
+    def idle(self) -> dict[str, str]:
+        """The options that this kind of error does not use, with the reason."""
+        if self.error == "both":
+            return {}
+        priors = [name for name in type(self).model_fields if name.endswith("_prior")]
+        reason = tr("Only --error both has priors and a sampler.")
+        return dict.fromkeys([*SamplerOptions.model_fields, *priors], reason)
 
     @property
     def p(self) -> float | None:

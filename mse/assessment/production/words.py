@@ -82,23 +82,33 @@ def why_no_estimate(best: LikelihoodEstimate) -> Note | None:
         return caution(
             "production_ran_to_limit",
             "The fit runs along a ridge to the limit of the search in {parameters:listed}: these data give no "
-            "estimate. Try --error both, with priors for the stock.",
+            "estimate. {fix}",
+            fix=_how_to_get_an_estimate(best.model),
             parameters=_as_reported(runaway),
         )
     if best.covariance.flat:
         return caution(
             "production_flat_ridge",
-            "The fit lies on a flat ridge, so it has no standard errors: these data give no estimate. "
-            "Try --error both, with priors for the stock.",
+            "The fit lies on a flat ridge, so it has no standard errors: these data give no estimate. {fix}",
+            fix=_how_to_get_an_estimate(best.model),
         )
     if not best.largest_gradient < _LARGEST_GRADIENT:
         return caution(
             "production_not_converged",
-            "The search did not converge (gradient {gradient:.2g}): these data give no estimate. "
-            "Try --error both, with priors for the stock.",
+            "The search did not converge (gradient {gradient:.2g}): these data give no estimate. {fix}",
+            fix=_how_to_get_an_estimate(best.model),
             gradient=best.largest_gradient,
         )
     return None
+
+
+def _how_to_get_an_estimate(model: ProductionModel) -> str:
+    if "B0" in model.names:
+        return tr(
+            "If the series starts with the fishery, hold B0 at K with --start-unfished. Or try --error both, with "
+            "priors for the stock."
+        )
+    return tr("Try --error both, with priors for the stock.")
 
 
 def _as_reported(names: list[str]) -> list[str]:
@@ -133,13 +143,18 @@ def likelihood_warnings(best: LikelihoodEstimate) -> Iterator[Note]:
             yield caution(
                 "production_starts_above_capacity",
                 "B0 is {ratio:.1f} times K, so the model puts the early decline down to crowding and not to "
-                "fishing. That is seldom true.",
+                "fishing. That is seldom true: --start-unfished holds B0 at K.",
                 ratio=b0_over_k,
             )
 
 
 def likelihood_notes(model: ProductionModel) -> Iterator[Note]:
     """The known weaknesses of a fit with one kind of error."""
+    if model.starts_unfished:
+        yield detail(
+            "production_starts_unfished",
+            "B0 is held at K. The intervals take it as certain that the stock was unfished in the first year.",
+        )
     if model.fixed_shape is None:
         yield detail(
             "production_free_shape",
