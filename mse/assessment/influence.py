@@ -127,8 +127,8 @@ def _differs(whole: Interval, without: Interval | None) -> bool:
 
 
 def influence_warning(influence: Influence, lines: Ints, parameter: str, fix: str = "") -> Note:
-    """The caution. ``lines`` holds each row's line in the file, and ``fix`` is a sentence on what to do."""
-    named = sorted({int(line) for line in lines[influence.rows]})
+    """The caution. ``lines`` holds each row's line or lines in the file, and ``fix`` says what to do."""
+    named = sorted({int(line) for line in lines[influence.rows].flat})
     if influence.without is None:
         outcome = tr("there is no estimate of {parameter}", parameter=parameter)
     else:

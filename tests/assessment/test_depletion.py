@@ -115,8 +115,10 @@ def test_closed_months_have_no_index_and_still_give_a_fit(strong):
     ("catch", "index", "n1_moves", "q_moves"),
     [
         (1, 1, False, False),
-        (0.1, 0.1, False, False),
-        (50, 50, False, False),
+        (0.3, 0.3, False, False),
+        (5, 5, False, False),
+        (0.1, 0.1, True, True),
+        (50, 50, True, True),
         (1, 1e4, False, True),
         (1e-3, 1, True, True),
     ],

@@ -83,6 +83,12 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         diagnostics=found.measures,
         warnings=[*_distinct(found.notes, Severity.BLOCKING), *_distinct(found.notes, Severity.CAUTION)],
         notes=[*_distinct(found.notes, Severity.DETAIL)],
+        headline=["f_month"],
+        idle_options={
+            name: tr("The table has no series with that error.")
+            for name in options.priors
+            if name not in models.first.parameter_names
+        },
         facts=CohortFacts(
             evidence=scenario.evidence.grade,
             scenario=document_of(scenario),

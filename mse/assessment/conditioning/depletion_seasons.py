@@ -147,7 +147,9 @@ def _graded_abundance(
     is_wide = np.median(widths) > WIDE_INTERVAL
     if is_wide and model.seasons_fitted_apart:
         abundance = abundance.paired_by_rank()
-    only_lower_limit = widths.min() > UNBOUNDED_INTERVAL or (is_wide and not model.upper_end_has_a_basis())
+    # The fit's finding speaks of its last season, and advice must not outrun it.
+    is_unbounded = max(widths[-1], np.median(widths)) > UNBOUNDED_INTERVAL
+    only_lower_limit = is_unbounded or (is_wide and not model.upper_end_has_a_basis())
 
     rate = task.options.exploitation_rate
     if rate is None and only_lower_limit and model.prior_rate and model.prior_rate < 1:

@@ -24,6 +24,8 @@ class PerHatchling(NamedTuple):
     """Alive and of legal size as the month starts."""
     newly_legal: Array
     """Those of them that were too small a month before."""
+    newly_legal_months: Array
+    """The sum of their ages."""
     year_old_t: Array
     """The weight of those that are at least a year old."""
     catch_n: Array
@@ -49,6 +51,7 @@ def per_hatchling(draws: Draws, policy: Policy, f_month: float | Array) -> PerHa
     return PerHatchling(
         legal=by_calendar_month(alive * is_legal),
         newly_legal=by_calendar_month(alive * is_newly_legal),
+        newly_legal_months=by_calendar_month(alive * is_newly_legal * ages),
         year_old_t=by_calendar_month(alive * weight_t * (ages >= 12)),
         catch_n=by_calendar_month(numbers.landed),
         catch_t=by_calendar_month(numbers.landed * weight_t),

@@ -20,13 +20,14 @@ from mse.assessment.depletion.posterior import (
     fitted_seasons,
     parameters_by_season,
 )
-from mse.assessment.depletion.priors import ChosenPriors, choose_priors, draw_from_priors
+from mse.assessment.depletion.priors import ChosenPriors, choose_priors, draw_from_priors, prior_share
 from mse.assessment.depletion.tables import exploitation_table, indices_table, stock_table
 from mse.assessment.facts import observed_season, season_facts
 from mse.assessment.result import Fit, FitContext
 from mse.assessment.summaries import draws_table, posterior_summary, time_title
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
+from mse.core.notes import Severity
 from mse.tables.table import Table
 
 __all__ = ["Options", "fit"]
@@ -102,11 +103,18 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         diagnostics=_information_criterion(fitted),
         notes=[*reading_notes, *priors.notes, *words.notes(index_names, parameters, options)],
         shown=shown,
+        headline=["N1" if hierarchy is None else f"N1[{labels[-1]}]"],
+        idle_options=options.idle,
         facts=_facts(seasons, hierarchy, options),
     )
     if priors.hyperpriors is None:
         found.prior = _prior_table(priors.by_season[-1], labels[-1], estimated, rng)
     _check(found, divergences, fitted, options)
+    if priors.hyperpriors is None:
+        linked = slice(None) if hierarchy == "shared" else slice(-1, None)
+        _state_prior_share(
+            found, prior_share([each.state for each in fitted[linked]], priors.by_season[linked])
+        )
     return found
 
 
@@ -168,6 +176,12 @@ def _check(found: Fit, divergences: int, fitted: list[FittedSeason], options: Op
         found.warnings += prior_warnings(found.draws, found.prior)
     if len(fitted) == 1:
         found.warnings += ridge_warnings(found.draws[["N1", "q"]].corr(method="spearman"))
+
+
+def _state_prior_share(found: Fit, share: float) -> None:
+    found.diagnostics[translatable("Share of the stock's size that comes from the priors")] = share
+    note = words.prior_share_note(share)
+    (found.warnings if note.severity == Severity.CAUTION else found.notes).append(note)
 
 
 def _facts(seasons: list[FishingSeason], hierarchy: Hierarchy | None, options: Options) -> DepletionFacts:

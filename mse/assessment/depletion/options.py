@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from mse.assessment.depletion.equations import Errors
@@ -25,8 +26,23 @@ _PULSE_ROUNDING = 0.02
 _TYPICAL_MONTHS = 10
 _TYPICAL_EXPLOITATION = 0.5
 _INFORMED_LOG_SD = 1.5
-_NEAR_N1 = (1 / 15, 500)
-"""A rough N1 over the prior's mode. The range leans upwards because the prior does."""
+_N1_BOUNDS = (1 / 15, 1 / 2, 10, 500)
+"""For :func:`share_moved`. They lean upwards because the prior does."""
+
+
+def share_moved(ratio: float, bounds: tuple[float, float, float, float]) -> float:
+    """How far a prior's mode moves, in logs, from its usual value to the data's rough one: from 0 to 1.
+
+    ``ratio`` is the rough value over the usual mode. The mode stays between the inner two ``bounds``, and moves all
+    the way beyond the outer two. In between, its log is linear in the ratio's, so like data have like priors.
+    """
+    far_below, near_below, near_above, far_above = bounds
+    if near_below <= ratio <= near_above:
+        return 0.0
+    if not far_below < ratio < far_above:
+        return 1.0
+    log_move = np.interp(np.log(ratio), np.log(bounds), np.log([far_below, 1, 1, far_above]))
+    return float(log_move / np.log(ratio))
 
 
 def rough_n1(catch_n: Array, step: str) -> float:
@@ -100,7 +116,9 @@ class Options(SamplerOptions):
         unit="index units an animal",
     )
     rescale_priors: bool = key(
-        True, name="rescaling the priors", about="Move a usual mode that is far from the data's scale."
+        True,
+        name="rescaling the priors",
+        about="Move a usual mode towards the data's scale, the more the farther it is.",
     )
     n1_cv: PositiveNumber = key(name="the prior CV of N1", about="The CV of N1's prior.")
     q_cv: PositiveNumber = key(name="the prior CV of catchability", about="The CV of q's prior.")
@@ -190,9 +208,26 @@ class Options(SamplerOptions):
         """Whether either option asks for a forecast."""
         return self.forecast or self.forecast_catch_n is not None
 
-    def is_far_from_usual(self, n1: float) -> bool:
-        """Whether the paper's prior does not suit a stock of about this size."""
-        return not _NEAR_N1[0] < n1 / self.usual_n1_mode < _NEAR_N1[1]
+    @property
+    def idle(self) -> dict[str, str]:
+        """The options that the others leave nothing to do, with the reason."""
+        idle = {}
+        if self.has_hyperpriors:
+            idle |= dict.fromkeys(["n1_cv", "q_cv"], tr("M2 to M5 take their priors from the hyperpriors."))
+        else:
+            hyperpriors = [name for name in type(self).model_fields if name.startswith("hyper_")]
+            idle |= dict.fromkeys(hyperpriors, tr("Only M2 to M5 have hyperpriors."))
+        if not self.has_second_pulse:
+            idle |= dict.fromkeys(["pulse_mortality", "pulse_ratio_max"], tr("There is no second pulse."))
+        if self.last_month or not self.forecasts:
+            idle["usual_last_month"] = tr("Only a forecast without --last-month uses it.")
+        if not self.environment:
+            idle["max_lag"] = tr("There is no --environment.")
+        return idle
+
+    def unsuitability(self, n1: float) -> float:
+        """From 0, where the paper's prior suits a stock of about this size, to 1, where it says nothing of it."""
+        return share_moved(n1 / self.usual_n1_mode, _N1_BOUNDS)
 
     def n1_prior_is_informed(self, n1: float) -> bool:
         """Whether the prior on a stock of about this size is the user's, or the paper's and suited to it."""
@@ -200,4 +235,4 @@ class Options(SamplerOptions):
             return True
         if self.has_hyperpriors:
             return self.hyper_mean_sd <= _INFORMED_LOG_SD
-        return not self.is_far_from_usual(n1)
+        return self.unsuitability(n1) < 1 / 2

@@ -6,15 +6,15 @@ import numpy as np
 
 from mse.assessment.depletion.data import FishingSeason
 from mse.assessment.depletion.equations import Hyperpriors, SeasonPriors, SeasonState, season_priors
-from mse.assessment.depletion.options import Options, rough_n1
+from mse.assessment.depletion.options import Options, rough_n1, share_moved
 from mse.core.arrays import Array
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, detail
 from mse.core.streams import log_sd
 
-_NEAR_Q = (1 / 100, 500)
-"""A rough catchability over the prior's mode. The range leans upwards because the prior does."""
+_Q_BOUNDS = (1 / 100, 1 / 10, 20, 500)
+"""Of a rough catchability over the prior's mode, for ``share_moved``."""
 _OPENING_QUANTILE = 0.9
 """This quantile of an index stands for its value at the opening."""
 
@@ -58,19 +58,46 @@ def draw_from_priors(priors: SeasonPriors, count: int, rng: np.random.Generator)
     return SeasonState(n1[:, None], second_pulse, q, sigma)
 
 
+def prior_share(states: list[SeasonState], priors: list[SeasonPriors]) -> float:
+    r"""How much of the last season's log N1 comes from the priors: from 0, none, to 1, all.
+
+    Suppose that the priors put every stock higher by a factor :math:`e^\delta`, and each catchability lower by as
+    much. For normal priors on the logs, the posterior mean moves at the rate
+
+    .. math::
+
+        \frac{\mathrm{d}\, \mathrm{E}[\ln N_1]}{\mathrm{d}\delta}
+        = \mathrm{cov}\left(\ln N_1,\ \sum_y \frac{\ln N_{1,y}}{s_N^2} - \sum_i \frac{\ln q_i}{s_{q,i}^2}\right)
+
+    Parameters
+    ----------
+    states : list of SeasonState
+        The draws of the seasons that share the last one's catchability, ending with that one.
+    priors : list of SeasonPriors
+        Theirs.
+    """
+    log_n1 = np.log([state.numbers[:, 0] for state in states])
+    score = np.array([prior.log_n1_sd**-2 for prior in priors]) @ log_n1
+    score -= np.log(states[-1].q) @ priors[-1].log_q_sd ** -2
+    return float(np.clip(np.cov(log_n1[-1], score)[0, 1], 0, 1))
+
+
 def _n1_mode(rough: float, options: Options) -> tuple[float, list[Note]]:
     if options.n1_mode:
         return options.n1_mode, []
-    if options.exploitation_rate or not options.rescale_priors or not options.is_far_from_usual(rough):
+    share = options.unsuitability(rough)
+    if options.exploitation_rate or not options.rescale_priors or not share:
         return options.usual_n1_mode, []
+    mode = options.usual_n1_mode ** (1 - share) * rough**share
     note = detail(
         "depletion_n1_prior_rescaled",
         "The data are far from the scale of the default prior on N1, so its mode was rescaled from "
-        "{usual:amount} to {mode:amount}. That suits a season that takes about half the stock.",
+        "{usual:amount} to {mode:amount}. A season that takes half the stock would open with about {rough:amount}.",
         usual=options.usual_n1_mode,
-        mode=rough,
+        mode=mode,
+        rough=rough,
     )
-    return rough, [note]
+    return mode, [note]
 
 
 def _q_modes(
@@ -81,20 +108,21 @@ def _q_modes(
     indices = np.hstack([season.indices for season in seasons])
     rough_q = np.nanquantile(indices, _OPENING_QUANTILE, axis=1) / rough
     ratio = rough_q / options.usual_q_mode
-    is_far = options.is_far_from_usual(rough) | (ratio < _NEAR_Q[0]) | (ratio > _NEAR_Q[1])
-    moves = is_far & options.rescale_priors
+    own_shares = [share_moved(each, _Q_BOUNDS) for each in ratio]
+    shares = np.maximum(own_shares, options.unsuitability(rough)) * options.rescale_priors
+    modes = options.usual_q_mode ** (1 - shares) * rough_q**shares
     notes = [
         detail(
             "depletion_q_prior_rescaled",
             "The data are far from the scale of the default prior on the q of {index}, so its mode was "
-            "rescaled from {usual:g} to {mode:.3g}. That suits a season that takes about half the stock.",
+            "rescaled from {usual:g} to {mode:.3g}.",
             index=index_names[number],
             usual=options.usual_q_mode,
-            mode=rough_q[number],
+            mode=modes[number],
         )
-        for number in np.flatnonzero(moves)
+        for number in np.flatnonzero(shares)
     ]
-    return np.where(moves, rough_q, options.usual_q_mode), notes
+    return modes, notes
 
 
 def _given_q_modes(given: Array, index_names: list[str]) -> Array:

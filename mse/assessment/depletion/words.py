@@ -10,10 +10,11 @@ from mse.assessment.depletion.options import UNBOUNDED_INTERVAL, WIDE_INTERVAL, 
 from mse.assessment.depletion.posterior import FittedSeason
 from mse.assessment.summaries import estimate_in_words
 from mse.core.messages import tr, translatable
-from mse.core.notes import Note, caution, detail
+from mse.core.notes import Note, Severity, caution, detail
 from mse.core.streams import lognormal_cv
 
 _NOISY_CV = 0.5
+_MOSTLY_PRIOR = 0.5
 _NEAR_LIMIT = 0.85
 _METHODS: dict[Hierarchy, str] = {
     "M1": translatable("Bayesian state-space depletion model, {seasons} seasons independent (M1)"),
@@ -116,6 +117,22 @@ def notes(index_names: list[str], parameters: Collection[str], options: Options)
             "depletion_rough_next_season",
             "N1[next] takes the seasons' N1 as a sample from one lognormal. --hierarchy M2 models that properly.",
         )
+
+
+def prior_share_note(share: float) -> Note:
+    """How much of the stock's size is prior: a caution if it is half or more."""
+    text = tr(
+        "About {share:.0%} of the estimate of the stock's size comes from the priors: if they put the stock at twice "
+        "the size, N1 would be {rise:.0%} higher. Give what you know with --n1-mode or --exploitation-rate.",
+        share=share,
+        rise=2**share - 1,
+    )
+    return Note(
+        "depletion_prior_share",
+        Severity.CAUTION if share >= _MOSTLY_PRIOR else Severity.DETAIL,
+        text,
+        {"share": share},
+    )
 
 
 def warnings(fitted: list[FittedSeason], options: Options) -> Iterator[Note]:

@@ -112,7 +112,11 @@ def estimate(model: SeasonModel, near: Array | None = None) -> TimingFit:
         starts = []
     for start in [*starts, *(_start(model, *start) for start in _FURTHER_STARTS)]:
         other = _reweighted(model, start)
-        if other.cost < best.cost - _CLEARLY_LOWER:
+        # A search that stalled has emptied the stock, and must not displace one that found a true optimum.
+        may_displace = (
+            other.largest_gradient < _STALLED_GRADIENT or best.largest_gradient >= _STALLED_GRADIENT
+        )
+        if may_displace and other.cost < best.cost - _CLEARLY_LOWER:
             best = other
     return best
 

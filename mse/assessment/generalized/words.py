@@ -133,8 +133,7 @@ def _faults(fit: SeasonFit) -> Iterator[Note]:
         is_robust = fit.best.model.likelihood.weights is not None
         fix = "" if is_robust else tr("--likelihood robust gives odd rows little weight.")
         yield influence_warning(fit.influence, fit.lines, "N0", fix)
-    if fit.influence or fit.usable:
-        yield from emptied_warnings(fit.emptied, fit.lines)
+    yield from emptied_warnings(fit.emptied, fit.lines)
     if fit.unidentified:
         yield _unidentified(fit)
     if Screen.GRADIENT in fit.failed:

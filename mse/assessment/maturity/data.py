@@ -6,7 +6,7 @@ import numpy as np
 
 from mse.assessment.maturity.equations import Animals
 from mse.assessment.maturity.options import Options
-from mse.core.arrays import Array
+from mse.core.arrays import Array, Ints
 from mse.core.messages import tr
 from mse.core.words import plain
 from mse.tables.table import Table
@@ -26,6 +26,8 @@ class MaturitySample(NamedTuple):
     """In alphabetical order. A table without a sex column has the one sex ``all``."""
     incomplete: int
     """How many had no weight or no stage."""
+    lines: dict[str, Ints]
+    """Each animal's line in the file, by sex."""
 
 
 def read_sample(table: Table, options: Options) -> MaturitySample:
@@ -38,10 +40,19 @@ def read_sample(table: Table, options: Options) -> MaturitySample:
     else:
         sexes = np.full(len(table), "all")
     by_sex = {}
+    lines = {}
     for sex in np.unique(sexes).tolist():
         rows = complete & (sexes == sex)
         by_sex[sex] = Animals(weight_g[rows], mature[rows])
-    return MaturitySample(by_sex, incomplete=int(np.count_nonzero(~complete)))
+        lines[sex] = table.lines[rows]
+    return MaturitySample(by_sex, incomplete=int(np.count_nonzero(~complete)), lines=lines)
+
+
+def unmatched_codes(table: Table, options: Options) -> dict[str, str]:
+    """The options that name a code which no animal has, with the reason."""
+    codes = {text.removesuffix(".0") for text in table.texts("sex")} if table.has("sex") else set()
+    reason = tr("No animal has that code for its sex.")
+    return {name: reason for name, code in options if code not in codes}
 
 
 def _sex(text: str, options: Options) -> str:

@@ -3,10 +3,11 @@
 import pandas as pd
 
 from mse.assessment.maturity import tables, words
-from mse.assessment.maturity.data import read_sample
+from mse.assessment.maturity.data import read_sample, unmatched_codes
 from mse.assessment.maturity.equations import Animals, Ogive, fit_ogive
 from mse.assessment.maturity.facts import MaturityFacts
 from mse.assessment.maturity.options import Options
+from mse.assessment.maturity.row_checks import row_warnings
 from mse.assessment.result import Fit, FitContext
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
@@ -60,6 +61,8 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
             translatable("Largest gradient"): max(ogive.largest_gradient for ogive in ogives.values()),
             translatable("Animals"): len(table) - sample.incomplete,
         },
+        warnings=[note for sex, ogive in ogives.items() for note in row_warnings(ogive, sample.lines[sex])],
+        idle_options=unmatched_codes(table, options),
         notes=[*words.notes(reasons, sample.incomplete)],
         facts=MaturityFacts(sexes=list(ogives)),
     )

@@ -97,8 +97,8 @@ def mean_curve(median_curve: dict[str, Array], sigma: Array) -> dict[str, Array]
 def _age_at_legal_size(task: ConditioningTask) -> int:
     """The mean, in whole months, over the unfished animals that reach it."""
     policy = task.historical_fishing()
-    newly_legal = per_hatchling(Draws.point(task.scenario), policy, 0.0).newly_legal[0]
-    if not newly_legal.any():
+    one = per_hatchling(Draws.point(task.scenario), policy, 0.0)
+    if not one.newly_legal.any():
         raise task.refusal(
             tr(
                 "no animal of {scenario} reaches {weight_g:g} g. Check its growth.",
@@ -106,8 +106,7 @@ def _age_at_legal_size(task: ConditioningTask) -> int:
                 weight_g=policy.min_weight_g,
             )
         )
-    months_since_hatching = (np.arange(12) - np.arange(12)[:, None]) % 12
-    return round(float(np.average(months_since_hatching, weights=newly_legal)))
+    return round(float(one.newly_legal_months.sum() / one.newly_legal.sum()))
 
 
 def _check_spawners(task: ConditioningTask, means: dict[str, float]) -> Iterator[Note]:

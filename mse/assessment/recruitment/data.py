@@ -24,6 +24,8 @@ class RecruitmentHistory(NamedTuple):
     """Of each pair's spawners."""
     survival: float
     """The spawners that a recruit gave, on average."""
+    lines: Ints
+    """``[pair, 2]``: the lines in the file of each pair's spawners, and of its recruits."""
 
 
 def has_errors(table: Table) -> bool:
@@ -58,7 +60,8 @@ def read_history(table: Table, lag_years: int, with_errors: bool) -> Recruitment
 
     covariance = _covariance(table, parents, offspring) if with_errors else None
     pairs = SpawnersAndRecruits(spawners[parents], recruits[offspring], covariance)
-    return RecruitmentHistory(pairs, years[parents], _survival(spawners, recruits, lag_years))
+    lines = table.lines[np.array(known)]
+    return RecruitmentHistory(pairs, years[parents], _survival(spawners, recruits, lag_years), lines)
 
 
 def _survival(spawners: Array, recruits: Array, lag_years: int) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.assessment import mle
+from mse.assessment.kinks import settle_on_kink
 from mse.assessment.recruitment.equations import CurveModel, expected_recruits, slope_scale_gamma
 from mse.biology.dynamics import KINDS, dynamics
 from mse.biology.stock_recruit import CurveKind
@@ -43,8 +44,8 @@ class CurveFit(NamedTuple):
 
     @property
     def converged(self) -> bool:
-        """A hockey stick always counts: its best bend often lies on an observation, where there is no gradient."""
-        return self.optimum.largest_gradient <= _LARGEST_GRADIENT or self.model.kind == "hockey_stick"
+        """Whether no small step would improve it."""
+        return self.optimum.largest_gradient <= _LARGEST_GRADIENT
 
     @property
     def at_limit(self) -> list[str]:
@@ -76,7 +77,11 @@ class CurveDraws(NamedTuple):
 def fit_curve(model: CurveModel) -> CurveFit:
     """Maximum likelihood, from the most promising of many starts."""
     objective = mle.NegativeLogLikelihood(model.cost, model.cost_and_gradient)
-    return CurveFit(model, mle.maximise(objective, _starts(model), _limits(model), most_starts=_MOST_STARTS))
+    optimum = mle.maximise(objective, _starts(model), _limits(model), most_starts=_MOST_STARTS)
+    if model.kind == "hockey_stick" and optimum.largest_gradient > _LARGEST_GRADIENT:
+        # Its best bend often lies on an observation, where the likelihood has a corner.
+        optimum = settle_on_kink(objective, optimum, _limits(model), model.names.index("Q"))
+    return CurveFit(model, optimum)
 
 
 def draw(fit: CurveFit, rng: np.random.Generator, count: int) -> CurveDraws:

@@ -8,6 +8,7 @@ from mse.assessment.recruitment.equations import PROPORTIONAL, CurveModel, Metho
 from mse.assessment.recruitment.estimation import draw, fit_curve, stability_shares
 from mse.assessment.recruitment.facts import RecruitmentFacts
 from mse.assessment.recruitment.options import Options
+from mse.assessment.recruitment.row_checks import row_warnings
 from mse.assessment.result import Fit, FitContext
 from mse.assessment.summaries import APPROXIMATE_DRAWS, draws_table
 from mse.biology.stock_recruit import CURVES
@@ -69,6 +70,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
             translatable("Autocorrelation of residuals"): autocorrelation,
         },
         warnings=[
+            *row_warnings(best, history.lines),
             *words.curve_warnings(best, proportional, summary),
             *words.interval_warnings(best, draws.effective, autocorrelation),
         ],

@@ -6,7 +6,8 @@ from mse.assessment.checks import check_chains, prior_warnings
 from mse.assessment.result import Fit, FitContext
 from mse.assessment.summaries import draws_table, posterior_summary
 from mse.assessment.two_stage import tables, words
-from mse.assessment.two_stage.data import read_records
+from mse.assessment.two_stage.data import YearlyRecords, read_records
+from mse.assessment.two_stage.equations import SERIES
 from mse.assessment.two_stage.facts import TwoStageFacts
 from mse.assessment.two_stage.growth import growth_table, yearly_growth
 from mse.assessment.two_stage.options import Options
@@ -63,10 +64,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
     last_year = int(records.years[-1])
     draws = tables.named_draws(posterior, records)
     summary = posterior_summary(draws)
-    as_fitted = records._replace(
-        observed=peel(records.observed, 0, provisional_catch=options.provisional_catch)
-    )
-    fitted, p_values = tables.predictive_check(posterior, as_fitted, priors, rng)
+    fitted, p_values = tables.predictive_check(posterior, _as_observed(records, options), priors, rng)
     prior = tables.prior_table(priors, last_year, rng)
     facts = TwoStageFacts(
         years=records.years.tolist(), indices=records.indices, g_median=priors.g.median, p_values=p_values
@@ -82,6 +80,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         states=tables.stock_table(posterior, records.x),
         diagnostics={tables.P_VALUE_TITLES[name]: p_value for name, p_value in p_values.items()},
         notes=list(words.notes(records.indices, options)),
+        idle_options=options.idle | ({} if table.has("lpue") else {"survey_only": tr("There is no LPUE.")}),
         facts=facts,
     )
 
@@ -101,6 +100,14 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
     if options.growth is not None:
         found.shown.append(tables.mortality_table(options))
     return found
+
+
+def _as_observed(records: YearlyRecords, options: Options) -> YearlyRecords:
+    """A provisional catch is no observation, and the one that it replaces was not fitted."""
+    observed = records.observed.copy()
+    if options.provisional_catch:
+        observed[SERIES.index("catch"), -1] = np.nan
+    return records._replace(observed=observed)
 
 
 def _with_growth(options: Options, growth: float, source: str) -> Options:

@@ -132,6 +132,14 @@ class Options(SamplerOptions):
         """Those to fit, if the table has them."""
         return SURVEYS if self.survey_only else INDICES
 
+    @property
+    def idle(self) -> dict[str, str]:
+        """The options that the others leave nothing to do, with the reason."""
+        if self.growth is not None:
+            return {"g_median": tr("Growth less mortality takes its place.")}
+        of_mortality = ["hatchlings", "survivors", "lifespan_years", "first_interval_days", "intervals"]
+        return dict.fromkeys(of_mortality, tr("Mortality is used only with --growth or --lengths."))
+
     def mortality(self) -> pd.DataFrame:
         """The yearly gnomonic mortality of the last interval of life, for each number of hatchlings."""
         rates = [

@@ -83,9 +83,13 @@ def draw_posterior(month: Ints, index: Array, uniforms: Array) -> UpwellingPoste
     return UpwellingPosterior(centre + ndtri(uniforms[:, :12]) / np.sqrt(precision), np.sqrt(variance))
 
 
-def draw_prior_mean(index: Array, log_sd: Array, normals: Array) -> Array:
-    """Draws from the prior of any month's mean index, given draws of ``log_sd`` and standard normal ones."""
+def draw_prior_mean(index: Array, uniforms: Array, normals: Array) -> Array:
+    """Draws from the prior of any month's mean index, from uniform draws for its spread and standard normal ones.
+
+    They leave out spreads above that of all months pooled, whose means would stretch a chart by many powers of ten.
+    """
     logs = np.log(index)
+    log_sd = logs.std(ddof=1) * _SD_OVER_POOLED_SD[0] ** uniforms
     return np.exp(logs.mean() + logs.std(ddof=1) * normals + log_sd**2 / 2)
 
 

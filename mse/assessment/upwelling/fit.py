@@ -60,7 +60,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
 
     noise = normals(context.seed, "upwelling/new", range(_DRAWS), 12)
     predictive = _year_to_come(index, posterior, noise)
-    prior = draw_prior_mean(index.value, posterior.log_sd, noise[:, 0])
+    prior = draw_prior_mean(index.value, random[:, 12], noise[:, 0])
     return Fit(
         method=tr("Lognormal upwelling by calendar month, by exact Bayesian draws"),
         finding=tr(
@@ -77,6 +77,7 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
         prior=pd.DataFrame({_parameter(strongest): prior, _parameter(weakest): prior}),
         diagnostics={translatable("Values"): len(index.value)},
         warnings=[*_warnings(given, options.floor)],
+        idle_options={"floor": tr("No value is below it.")} if (given.value == index.value).all() else {},
         shown=[
             ShownTable(
                 "predictive",
