@@ -242,7 +242,9 @@ def _influence_warnings(
     suspects = influence.suspect_rows(seen, line.residuals[seen], line.design[seen])
     odd = influence.odd_rows(season.catch_rate)
     if found := influence.find_influence(regression.initial, [odd, *suspects], without):
-        yield influence.influence_warning(found, season.series.lines, "N0")
+        yield influence.influence_warning(
+            found, season.series.lines, "N0", periods=season.series.periods.labels
+        )
 
 
 def _emptied_warnings(season: SeasonCatches, share_caught: float) -> Iterator[Note]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.assessment.summaries import estimate_in_words, estimate_summary
-from mse.core.arrays import Array, Ints
+from mse.core.arrays import Array, Ints, Labels
 from mse.core.messages import tr, tr_n
 from mse.core.notes import Note, Severity, caution
 
@@ -26,7 +26,9 @@ _SUSPECT_SHIFT = 1.3
 _SUSPECT_LEVERAGE = 0.9
 _MOST_SUSPECTS = 2
 _MATERIAL_FACTOR = 1.2
+_NOTICEABLE_FACTOR = 1.05
 _MUCH_WIDER = 4.0
+_NARROW_FACTOR = 4.0
 
 
 class Interval(NamedTuple):
@@ -117,18 +119,29 @@ def find_influence(
 def _differs(whole: Interval, without: Interval | None) -> bool:
     material = np.log(_MATERIAL_FACTOR)
     # An interval that is already wide claims little, and has its own caution.
-    is_narrow = whole.log_width < np.log(_MUCH_WIDER)
+    is_narrow = whole.log_width < np.log(_NARROW_FACTOR)
     if without is None:
         return is_narrow
     if is_narrow and without.log_width > _MUCH_WIDER * max(whole.log_width, material):
         return True
+    # Chance alone seldom lets a row widen the interval several times over, so a smaller move then counts.
+    if whole.log_width > _MUCH_WIDER * without.log_width:
+        material = np.log(_NOTICEABLE_FACTOR)
     moved = abs(np.log(without.estimate / whole.estimate)) > material
     return bool(moved and (whole.excludes(without.estimate) or without.excludes(whole.estimate)))
 
 
-def influence_warning(influence: Influence, lines: Ints, parameter: str, fix: str = "") -> Note:
-    """The caution. ``lines`` holds each row's line or lines in the file, and ``fix`` says what to do."""
+def influence_warning(
+    influence: Influence, lines: Ints, parameter: str, fix: str = "", periods: Labels | None = None
+) -> Note:
+    """The caution. ``lines`` holds each row's line or lines in the file, and ``fix`` says what to do.
+
+    A series gives the labels of its ``periods`` too: one that adds up several lines is known by the first of them.
+    """
     named = sorted({int(line) for line in lines[influence.rows].flat})
+    places = [str(line) for line in named]
+    if periods is not None:
+        places = [f"{lines[row]} ({periods[row]})" for row in influence.rows]
     if influence.without is None:
         outcome = tr("there is no estimate of {parameter}", parameter=parameter)
     else:
@@ -138,8 +151,8 @@ def influence_warning(influence: Influence, lines: Ints, parameter: str, fix: st
     text = tr_n(
         "The fit hangs on line {lines:first_few}: without that observation, {outcome}. Check it.",
         "The fit hangs on lines {lines:first_few}: without those observations, {outcome}. Check them.",
-        len(named),
-        lines=[str(line) for line in named],
+        len(places),
+        lines=places,
         outcome=outcome,
     )
     without = None if influence.without is None else list(influence.without)

@@ -22,10 +22,10 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     context = FitContext(seed=seed, threads=threads, progress=progress, tables=further)
     fit = inputs.model.fit_module().fit(table, inputs.options, context)
     check_predictions(fit)
-    check_width(fit)
     if fit.idle_options:
         fit.warnings += idle_option_warnings(fit.idle_options, changed_options(inputs.model, inputs.options))
     _add_reading_notes(fit, reading_notes([table, *further.values()]))
+    check_width(fit)
 
     record = new_record("fit", int(seed), inputs.document(), plain_json({**fit.facts, **_facts(fit)}))
     notes = [*fit.warnings, *fit.notes]

@@ -79,11 +79,11 @@ def schaefer_years():
     return pd.DataFrame(rows, columns=["year", "catch_t", "index"])
 
 
-@pytest.mark.parametrize("error", ["observation", "process"])
-def test_production_names_a_slip_in_the_index(error):
+@pytest.mark.parametrize(("error", "slip"), [("observation", 0.01), ("observation", 10), ("process", 4)])
+def test_production_names_a_slip_in_the_index(error, slip):
     table = schaefer_years()
     assert "fit_influential_rows" not in notes(mse.fit("production", table, error=error))
-    table.loc[24, "index"] *= 0.01 if error == "observation" else 4
+    table.loc[24, "index"] *= slip
     flagged = notes(mse.fit("production", table, error=error))["fit_influential_rows"]
     assert flagged.values["lines"] == [26] and flagged.values["without"][0] == pytest.approx(1500, rel=0.1)
 

@@ -15,7 +15,7 @@ from mse.core.arrays import Array, Flags
 
 _STARTS = ((2.0, 0.5), (6.0, 1.0), (30.0, 2.0))
 """N0 over the least that could supply the catch, and M over the whole season."""
-_FURTHER_STARTS = ((1.2, 0.1), (3.0, 3.0), (300.0, 0.5))
+_FURTHER_STARTS = ((1.4, 0.1), (3.0, 3.0), (300.0, 0.5))
 _STALLED_GRADIENT = 1.0
 _CLEARLY_LOWER = 1e-3
 """In log-likelihood. Where several searches reach one optimum the first stands, so that a stored fit repeats."""
@@ -97,7 +97,8 @@ def estimate(model: SeasonModel, near: Array | None = None) -> TimingFit:
     """Maximum likelihood, by iteratively reweighted least squares, from several starts or from the logs ``near``.
 
     Least squares on the logs of the catch is cheap, and is the answer for the lognormal. It may end where the stock
-    can only just supply a catch, which no search can leave, so every other likelihood also begins afresh.
+    can only just supply a catch, which no search can leave, so a search that stalls begins afresh, as does every
+    likelihood that is not on the log scale.
     """
     starts = [_start(model, *start) for start in _STARTS] if near is None else [near]
     on_logs = replace(model, likelihood=LIKELIHOODS["lognormal"])
@@ -106,11 +107,13 @@ def estimate(model: SeasonModel, near: Array | None = None) -> TimingFit:
     best = _reweighted(model, _least_squares(on_logs, starts))
     if near is not None:
         return best
-    if model.likelihood.variance is None and not model.likelihood.weights:
+    if model.likelihood.variance is None:
         if best.largest_gradient < _STALLED_GRADIENT:
             return best
         starts = []
     for start in [*starts, *(_start(model, *start) for start in _FURTHER_STARTS)]:
+        if not np.isfinite(model.log_expected(start)[0]).all():
+            continue
         other = _reweighted(model, start)
         # A search that stalled has emptied the stock, and must not displace one that found a true optimum.
         may_displace = (

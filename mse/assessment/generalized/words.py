@@ -132,7 +132,7 @@ def _faults(fit: SeasonFit) -> Iterator[Note]:
     if fit.influence:
         is_robust = fit.best.model.likelihood.weights is not None
         fix = "" if is_robust else tr("--likelihood robust gives odd rows little weight.")
-        yield influence_warning(fit.influence, fit.lines, "N0", fix)
+        yield influence_warning(fit.influence, fit.lines, "N0", fix, fit.periods.labels)
     yield from emptied_warnings(fit.emptied, fit.lines)
     if fit.unidentified:
         yield _unidentified(fit)

@@ -10,7 +10,7 @@ from mse.assessment.production.equations import SHAPE_RANGE, ProductionModel, St
 from mse.assessment.production.estimation import LikelihoodEstimate, estimate
 from mse.assessment.production.known_errors import FilteredModel
 from mse.assessment.production.options import Options
-from mse.assessment.production.row_checks import row_warnings
+from mse.assessment.production.row_checks import odd_year_warnings, row_warnings
 from mse.assessment.result import YEAR_AXIS, Fit, FitContext
 from mse.assessment.summaries import APPROXIMATE_DRAWS, draws_table, estimate_summary, fitted_table
 from mse.core.arrays import Array
@@ -45,9 +45,9 @@ def likelihood_fit(
         )
     if failure := words.why_no_estimate(best):
         found.usable = False
-        found.warnings.append(failure)
+        found.warnings.extend([*odd_year_warnings(model, series), failure])
     else:
-        found.warnings.extend(row_warnings(best, series.lines))
+        found.warnings.extend(row_warnings(best, series))
         found.warnings.extend(words.likelihood_warnings(best))
         found.notes.extend(words.likelihood_notes(model))
     return found, best.stability

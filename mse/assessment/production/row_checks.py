@@ -6,21 +6,35 @@ from dataclasses import replace
 import numpy as np
 
 from mse.assessment import influence, mle
+from mse.assessment.production.equations import UNSTABLE_RATE, ProductionModel
 from mse.assessment.production.estimation import LikelihoodEstimate, estimate
 from mse.assessment.production.words import why_no_estimate
 from mse.biology.surplus_production import msy, surplus_production
-from mse.core.arrays import Ints
+from mse.core.arrays import Array, Ints
 from mse.core.notes import Note
+from mse.tables.series import CatchSeries
+
+_USEFUL_FACTOR = 10
 
 
-def row_warnings(best: LikelihoodEstimate, lines: Ints) -> Iterator[Note]:
+def row_warnings(best: LikelihoodEstimate, series: CatchSeries) -> Iterator[Note]:
     """The cautions, which name each year by its line in the file."""
     with np.errstate(all="ignore"):
         found = _influence(best)
         emptied = _emptied_row(best)
     if found:
-        yield influence.influence_warning(found, lines, "MSY")
-    yield from influence.emptied_warnings(emptied, lines)
+        yield influence.influence_warning(found, series.lines, "MSY", periods=series.periods.labels)
+    yield from influence.emptied_warnings(emptied, series.lines)
+
+
+def odd_year_warnings(model: ProductionModel, series: CatchSeries) -> Iterator[Note]:
+    """For a fit that gave no estimate: the odd years, if the others give one."""
+    odd = influence.odd_rows(model.index)
+    with np.errstate(all="ignore"):
+        without = _msy_without(model, odd) if len(odd) else None
+    if without and without.log_width < np.log(_USEFUL_FACTOR):
+        found = influence.Influence(odd, without)
+        yield influence.influence_warning(found, series.lines, "MSY", periods=series.periods.labels)
 
 
 def _influence(best: LikelihoodEstimate) -> influence.Influence | None:
@@ -29,21 +43,27 @@ def _influence(best: LikelihoodEstimate) -> influence.Influence | None:
     odd = influence.odd_rows(model.index)
 
     def without(rows: Ints) -> influence.Interval | None:
-        index = model.index.copy()
-        index[rows] = np.nan
-        fewer = replace(model, index=index)
-        if fewer.used.sum() <= len(fewer.names):
-            return _msy(best)
-        try:
-            refit = estimate(fewer, near=logs)
-            if np.isin(rows, odd).any() or why_no_estimate(refit):
-                refit = estimate(fewer)
-        except mle.NoFeasibleStartError:
-            return None
-        return None if why_no_estimate(refit) else _msy(refit)
+        # An odd year may have drawn the fit far from where the others would put it.
+        nearby = None if np.isin(rows, odd).any() else _msy_without(model, rows, near=logs)
+        return nearby or _msy_without(model, rows)
 
     suspects = influence.suspect_rows(np.flatnonzero(model.used), *mle.differentiate(model.residuals, logs))
-    return influence.find_influence(_msy(best), [odd, *suspects], without)
+    # A stock that cycles has odd years by nature.
+    is_steady = best.stability.return_rate < UNSTABLE_RATE
+    return influence.find_influence(_msy(best), [odd, *suspects] if is_steady else suspects, without)
+
+
+def _msy_without(model: ProductionModel, rows: Ints, near: Array | None = None) -> influence.Interval | None:
+    index = model.index.copy()
+    index[rows] = np.nan
+    fewer = replace(model, index=index)
+    if fewer.used.sum() <= len(fewer.names):
+        return None
+    try:
+        refit = estimate(fewer, near)
+    except mle.NoFeasibleStartError:
+        return None
+    return None if why_no_estimate(refit) else _msy(refit)
 
 
 def _msy(best: LikelihoodEstimate) -> influence.Interval:
