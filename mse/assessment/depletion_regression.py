@@ -241,7 +241,7 @@ def _influence_warnings(
     seen = np.flatnonzero(line.observed)
     suspects = influence.suspect_rows(seen, line.residuals[seen], line.design[seen])
     odd = influence.odd_rows(season.catch_rate)
-    if found := influence.find_influence(regression.initial, [odd, *suspects], without):
+    if found := influence.find_influence(regression.initial, suspects, without, odd):
         yield influence.influence_warning(
             found, season.series.lines, "N0", periods=season.series.periods.labels
         )

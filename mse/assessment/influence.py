@@ -106,17 +106,24 @@ def suspect_rows(rows: Ints, residuals: Array, jacobian: Array) -> list[Ints]:
 
 
 def find_influence(
-    whole: Interval, suspects: Iterable[Ints], refit: Callable[[Ints], Interval | None]
+    whole: Interval,
+    suspects: Iterable[Ints],
+    refit: Callable[[Ints], Interval | None],
+    odd: Ints | None = None,
 ) -> Influence | None:
-    """The first set of suspects without which the estimate is another, or is far less sure."""
-    for rows in {tuple(rows): rows for rows in suspects if len(rows)}.values():
+    """The first set of suspects without which the estimate is another, or is far less sure.
+
+    The ``odd`` rows are tried first, and together. As they are doubtful already, a smaller move counts.
+    """
+    sets = [*([] if odd is None else [odd]), *suspects]
+    for rows in {tuple(rows): rows for rows in sets if len(rows)}.values():
         without = refit(rows)
-        if _differs(whole, without):
+        if _differs(whole, without, is_odd=odd is not None and bool(np.isin(rows, odd).all())):
             return Influence(rows, without)
     return None
 
 
-def _differs(whole: Interval, without: Interval | None) -> bool:
+def _differs(whole: Interval, without: Interval | None, *, is_odd: bool) -> bool:
     material = np.log(_MATERIAL_FACTOR)
     # An interval that is already wide claims little, and has its own caution.
     is_narrow = whole.log_width < np.log(_NARROW_FACTOR)
@@ -125,7 +132,7 @@ def _differs(whole: Interval, without: Interval | None) -> bool:
     if is_narrow and without.log_width > _MUCH_WIDER * max(whole.log_width, material):
         return True
     # Chance alone seldom lets a row widen the interval several times over, so a smaller move then counts.
-    if whole.log_width > _MUCH_WIDER * without.log_width:
+    if is_odd or whole.log_width > _MUCH_WIDER * without.log_width:
         material = np.log(_NOTICEABLE_FACTOR)
     moved = abs(np.log(without.estimate / whole.estimate)) > material
     return bool(moved and (whole.excludes(without.estimate) or without.excludes(whole.estimate)))

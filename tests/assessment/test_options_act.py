@@ -12,7 +12,9 @@ FEW_DRAWS = {"chains": 2, "warmup": 100, "draws": 100}
 SAMPLED = {"depletion": FEW_DRAWS, "two-stage": FEW_DRAWS, "cohort": {"effective_draws": 100}}
 OTHER_METHODS = [
     ("production", {"error": "process"}),
-    ("generalized", {"recruit_at": 20, "emigrations": 0, "natural_mortality": None}),
+    pytest.param(
+        "generalized", {"recruit_at": 20, "emigrations": 0, "natural_mortality": None}, marks=pytest.mark.slow
+    ),
     pytest.param("production", {"error": "both", **FEW_DRAWS}, marks=pytest.mark.slow),
     pytest.param("depletion", {"pulse": 0, **FEW_DRAWS}, marks=pytest.mark.slow),
 ]

@@ -53,7 +53,9 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
 
 
 def _regression(season: SeasonCatches, effort: Array, options: Options) -> DepletionRegression:
-    line = fit_delury(season.catch_rate, effort, options.natural_mortality, options.ricker)
+    line = fit_delury(
+        season.catch_rate, _effort_of_gaps(season, effort), options.natural_mortality, options.ricker
+    )
     require_depletion(season.series, line)
 
     intercept, q = line.coefficients
@@ -70,6 +72,13 @@ def _regression(season: SeasonCatches, effort: Array, options: Options) -> Deple
         initial_interval=(initial_n / factor, upper),
         catch_rate_of=lambda response: np.exp(np.minimum(response - mortality, _LARGEST_LOG_CATCH_RATE)),
     )
+
+
+def _effort_of_gaps(season: SeasonCatches, effort: Array) -> Array:
+    """A row whose catch rate is left out may have a wrong effort, so it gets what its neighbours' rates imply."""
+    seen = np.isfinite(season.catch_rate)
+    rates = np.exp(np.interp(np.arange(len(seen)), np.flatnonzero(seen), np.log(season.catch_rate[seen])))
+    return np.where(seen | (season.catch_n == 0), effort, season.catch_n / rates)
 
 
 def _refuse_zero_catch_rates(season: SeasonCatches) -> None:

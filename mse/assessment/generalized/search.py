@@ -122,12 +122,12 @@ def fit_season(
             refit = estimate(fewer, near=best.logs)
         return _initial_stock(refit) if refit.largest_gradient <= _LARGEST_GRADIENT else None
 
-    suspects = [np.array(odd, dtype=int)]
+    suspects = []
     # A robust likelihood has already given large residuals little weight, and a ridge has its own caution.
     if not likelihood.weights and best.covariance.sd[N0] <= _LARGEST_LOG_SD:
         used = np.flatnonzero(best.model.used)
-        suspects += suspect_rows(used, *standardised(best.model, best.logs, best.dispersion))
-    influence = find_influence(_initial_stock(best), suspects, without)
+        suspects = suspect_rows(used, *standardised(best.model, best.logs, best.dispersion))
+    influence = find_influence(_initial_stock(best), suspects, without, np.array(odd, dtype=int))
     return SeasonFit(label, rows.periods, best, tried, plausible_m, rows.lines, influence)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mse.assessment import influence, mle
-from mse.assessment.production.equations import UNSTABLE_RATE, ProductionModel
+from mse.assessment.production.equations import ProductionModel
 from mse.assessment.production.estimation import LikelihoodEstimate, estimate
 from mse.assessment.production.words import why_no_estimate
 from mse.biology.surplus_production import msy, surplus_production
@@ -48,9 +48,7 @@ def _influence(best: LikelihoodEstimate) -> influence.Influence | None:
         return nearby or _msy_without(model, rows)
 
     suspects = influence.suspect_rows(np.flatnonzero(model.used), *mle.differentiate(model.residuals, logs))
-    # A stock that cycles has odd years by nature.
-    is_steady = best.stability.return_rate < UNSTABLE_RATE
-    return influence.find_influence(_msy(best), [odd, *suspects] if is_steady else suspects, without)
+    return influence.find_influence(_msy(best), suspects, without, odd)
 
 
 def _msy_without(model: ProductionModel, rows: Ints, near: Array | None = None) -> influence.Interval | None:
