@@ -41,7 +41,7 @@ def other_value(field, now):
         return not now
     if field.words:
         return next(word for word in reversed(field.words) if word != now)
-    if isinstance(now, list | tuple):
+    if isinstance(now, list | tuple) and now:
         return [0.9 * each for each in now]
     if int in field.types:
         return (now or 1) + 1

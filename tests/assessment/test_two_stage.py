@@ -137,3 +137,10 @@ def test_data_far_from_the_priors_are_flagged(column, factor, words):
 def test_bad_input_is_named(edit, options, words):
     with pytest.raises(InputError, match=words):
         mse.fit("two-stage", edit(pd.read_csv(EXAMPLE)), **options)
+
+
+def test_a_provisional_catch_is_not_shown_as_observed():
+    quick = {"chains": 2, "warmup": 100, "draws": 100}
+    result = mse.fit("two-stage", "data/examples/two-stage.csv", provisional_catch=True, **quick)
+    observed = result.tables["fitted"].query("series == 'Catch (t)'")["observed"]
+    assert np.isnan(observed.iloc[-1]) and observed.iloc[:-1].notna().all()

@@ -29,3 +29,11 @@ def test_a_floor_and_missing_months_are_cautions():
     raised, missing = mse.fit("upwelling", table, floor=1).note_data[:2]
     assert (raised.code, raised.values["share"]) == ("upwelling_raised_to_floor", 3 / 20)
     assert "no data for November and December" in missing.text
+
+
+def test_the_prior_knows_only_the_pooled_logs():
+    """Shuffling values among months changes the posterior spread, but not the pooled mean and variance."""
+    table = pd.read_csv("data/examples/upwelling.csv")
+    column = table.columns[-1]
+    shuffled = table.assign(**{column: np.random.default_rng(1).permutation(table[column])})
+    np.testing.assert_allclose(*(mse.fit("upwelling", each).tables["prior"] for each in (table, shuffled)))
