@@ -125,7 +125,7 @@ def _reading(table: Table, header: str, values: pd.DataFrame) -> str:
     for role in values:
         if len(parts := table.candidates(role)) > 1 and header in parts:
             return tr(
-                "{reading}; one of the parts of {role}: {range}",
+                "{reading}; with the other columns of {role}, {range}",
                 reading=_role_and_unit(meaning),
                 role=role,
                 range=_range(values[role]),

@@ -19,8 +19,9 @@ from tests.conftest import DATA
 from tests.tables.test_tables import table, workbook
 
 SEASON = [["day", "catch", "effort"], [1, 200, 10], [2, 160, 10], [3, 128, 10]]
+SAMPLED = ("cohort", "depletion", "two-stage")
 EVERY_MODEL = [
-    pytest.param(model, id=name, marks=() if model.app.is_instant else pytest.mark.slow)
+    pytest.param(model, id=name, marks=pytest.mark.slow if name in SAMPLED else ())
     for name, model in models().items()
     if model.example
 ]
