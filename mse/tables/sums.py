@@ -44,7 +44,7 @@ class Groups(NamedTuple):
         """``values`` is NaN in every row that is no part."""
         sums = np.bincount(self.of_row, np.nan_to_num(values))
         counts = np.bincount(self.of_row, np.isfinite(values))
-        return Parts(sums[self.of_row[rows]], counts[self.of_row[rows]])
+        return Parts(sums[self.of_row[rows]].astype(float), counts[self.of_row[rows]].astype(float))
 
 
 class Amounts:

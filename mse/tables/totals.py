@@ -197,7 +197,8 @@ class _Search:
             return
         groups = self._groups(label.header, rows)
         wrong = self.amounts.have_numbers(rows)
-        for scope in (*groups, *spans_round(rows, self.is_part, _MOST_RUNS)):
+        scopes: list[Span | Groups] = [*groups, *spans_round(rows, self.is_part, _MOST_RUNS)]
+        for scope in scopes:
             if wrong.any():
                 wrong &= ~self.amounts.add_up(rows, self.is_part, scope)
                 wrong &= ~self.amounts.add_up(rows, self.is_part, scope, mean=True, fewest=2)
@@ -240,7 +241,7 @@ class _Search:
         return [groups_by(each, len(self.lines)) for each in choices]
 
     def _discrepancy(self, label: _Label, rows: Ints, groups: list[Groups]) -> Note:
-        scopes = [*groups, *spans_round(rows[:1], self.is_part, 1)]
+        scopes: list[Span | Groups] = [*groups, *spans_round(rows[:1], self.is_part, 1)]
         header, stated, found = self.amounts.discrepancy(rows[0], self.is_part, scopes, mean=label.is_mean)
         return caution(
             "table_total_does_not_add_up",
