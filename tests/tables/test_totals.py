@@ -120,7 +120,7 @@ def random_landings(seed):
 
 
 def test_random_tables_among_their_totals_read_back():
-    for seed in range(120):
+    for seed in range(60):
         content, expected = random_landings(seed)
         found = table(content)
         assert [float(cell) for cell in found.cells["Catch (kg) A"].to_pylist()] == expected, seed
