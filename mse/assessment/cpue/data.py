@@ -59,7 +59,7 @@ class Trips:
 
     def by_period(self, values: Array) -> Array:
         """Each period's sum."""
-        return np.bincount(self.period, values, len(self.calendar))
+        return Groups(self.period, len(self.calendar)).total(values)
 
     @property
     def count(self) -> Ints:

@@ -1,5 +1,6 @@
 """From the trips to the index, each factor's effects, and the change over the whole series."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,8 @@ class Relative(NamedTuple):
     sd: Array
 
 
-class Standardised(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Standardised:
     """A fitted model. Its arrays have a value for every period or level of the trips, fitted or not."""
 
     steps: Array

@@ -83,6 +83,7 @@ def _effects(effects: pd.DataFrame) -> Iterator[Section]:
 
 
 def _chart_of_effects(levels: pd.DataFrame) -> "charts.style.Chart":
+    """Altair is imported only once a chart is drawn."""
     return charts.catch_rates.effects(levels)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mse.assessment.cpue.estimation import Standardised
-from mse.core.arrays import Array, Flags
+from mse.core.arrays import Array, Flags, Ints
 from mse.core.messages import tr
 
 _LEAST_YEARS = 1.5
@@ -57,7 +57,7 @@ def _ends(calendar: pd.DataFrame, step: str) -> tuple[Array, Array]:
     return (place < count) / count, (place[::-1] < count) / count
 
 
-def _by_month(chosen: Flags, month: Array, common: Array) -> Array:
+def _by_month(chosen: Flags, month: Ints, common: Ints) -> Array:
     chosen = chosen & np.isin(month, common)
     return chosen / np.maximum(np.bincount(month, chosen), 1)[month] / len(common)
 
