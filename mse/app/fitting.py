@@ -53,7 +53,8 @@ def _require_affordable(
     model: Model, file: TableFile, reading: ReadOptions, options: Mapping[str, object]
 ) -> None:
     step = options.get("step", "month" if model.name == "cohort" else None)
-    rows = rows_once_summed(read_table(file, **reading), str(step) if step else None)
+    table = read_table(file, **reading)
+    rows = len(table) if model.app.fits_every_row else rows_once_summed(table, str(step) if step else None)
     fix = tr("Keep fewer with the row filter, or use `mse fit`, which has no such limit.")
     require_within(file.name, tr("rows"), rows, model.app.most_rows, fix)
     for offered in model.app.options:

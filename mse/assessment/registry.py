@@ -105,12 +105,15 @@ class InApp:
         Whether the example is fitted as the page opens, without a press of the button.
     asks_about_fishery : bool
         Whether the options are facts that every visitor must give, and so are shown unfolded.
+    fits_every_row : bool
+        Whether ``most_rows`` counts a logbook's own rows, and not the periods that they add up to.
     """
 
     options: tuple[AppOption, ...] = ()
     most_rows: int = 50_000
     is_instant: bool = False
     asks_about_fishery: bool = False
+    fits_every_row: bool = False
 
 
 @dataclass(frozen=True)

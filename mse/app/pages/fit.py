@@ -90,12 +90,12 @@ def _fit_with_progress(
 def _offer_to_use(fit: Result) -> None:
     st.subheader(tr("Use this fit on the other pages"), anchor=False)
     model = model_named(fit.record["inputs"]["model"])
-    if not (model.has_module("condition") and fit.facts["usable"]):
-        st.caption(
-            tr(model.next_step)
-            if model.next_step
-            else tr("This fit has nothing that a monthly scenario can take.")
-        )
+    if model.next_step:
+        st.caption(tr(model.next_step))
+        for name, text in fit.files.items():
+            st.download_button(name, text, name, on_click="ignore", icon=":material/download:")
+    elif not (model.has_module("condition") and fit.facts["usable"]):
+        st.caption(tr("This fit has nothing that a monthly scenario can take."))
     elif "scenario" not in fit.facts:
         _offer_to_condition(fit)
     elif st.button(tr("Use this fit"), type="primary"):

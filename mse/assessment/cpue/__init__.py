@@ -8,7 +8,7 @@ MODEL = Model(
     about=translatable("An index from a logbook: catch rates standardised for vessel, gear and port."),
     order=85,
     example=Example("cpue.csv"),
-    app=InApp(options=(AppOption("step"),)),
+    app=InApp(options=(AppOption("step"),), most_rows=200_000, fits_every_row=True),
     roles=(
         *("date", "year", "month", "week", "day", "season"),
         *("catch", "catch_n", "catch_kg", "catch_t", "mean_weight_kg", "mean_weight_g", "value", "effort"),

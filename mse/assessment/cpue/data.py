@@ -52,6 +52,8 @@ class Trips:
     period: Ints
     day: Ints | None
     vessel: Ints | None
+    """None unless it is a factor."""
+    is_one_vessel: bool
     catch: Array
     effort: Array
     factors: list[Factor]
@@ -114,6 +116,7 @@ def read_trips(table: Table, options: Options) -> Trips:
         period=period[first],
         day=None if day is None else day[first],
         vessel=next((each.level for each in factors if vessel and each.header == vessel.header), None),
+        is_one_vessel=vessel is not None and vessel.groups.size == 1 and not vessel.is_blank[0],
         catch=trip_catch[kept],
         effort=trip_effort[kept],
         factors=factors,

@@ -16,6 +16,8 @@ from mse.core.threads import Progress
 
 MOST_EFFECTS = 5000
 """Several square matrices of this side are held at once."""
+LARGEST_SD = 10
+"""On the log scale. A larger one says no more, and would overflow."""
 _LEAST_SPARE_TRIPS = 3
 _DAYS_A_WEEK = 7
 
@@ -49,6 +51,11 @@ class Standardised:
     def index(self) -> Array:
         """Catch for a unit of the average fleet's effort. NaN in a period that cannot be compared with the rest."""
         return self.steps[-1]
+
+    def interval(self, estimate: Array, sd: Array) -> tuple[Array, Array]:
+        """The ends of the 95% interval, from the standard error of the estimate's log."""
+        reach = np.exp(self.errors.reach * np.minimum(sd, LARGEST_SD))
+        return estimate / reach, estimate * reach
 
     def sd_of(self, weights: Array) -> float:
         """The standard error of a weighted sum of the periods' log index."""

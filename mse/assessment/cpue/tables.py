@@ -12,8 +12,7 @@ from mse.core.streams import normals
 
 
 def _interval(estimate: Array, sd: Array, found: Standardised) -> dict[str, Array]:
-    reach = np.exp(np.minimum(found.errors.reach * sd, 100))
-    return {"lower": estimate / reach, "upper": estimate * reach}
+    return dict(zip(("lower", "upper"), found.interval(estimate, sd), strict=True))
 
 
 def by_period(trips: Trips, found: Standardised) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mse.assessment.cpue.estimation import Standardised
+from mse.assessment.cpue.estimation import LARGEST_SD, Standardised
 from mse.core.arrays import Array, Flags, Ints
 from mse.core.messages import tr
 
@@ -33,8 +33,8 @@ def trend_of(found: Standardised, calendar: pd.DataFrame, step: str) -> Trend:
     weights = np.zeros(len(calendar))
     weights[known] = last - first
     steps = np.exp(np.log(found.steps[:, known]) @ weights[known])
-    sd = found.sd_of(weights)
-    lower, upper = steps[-1] * np.exp(np.array([-1, 1]) * found.errors.reach * sd)
+    sd = min(found.sd_of(weights), LARGEST_SD)
+    lower, upper = map(float, found.interval(steps[-1], np.array(sd)))
     labels = calendar["label"][known]
     return Trend(_span(labels[first > 0]), _span(labels[last > 0]), steps, sd, lower, upper)
 

@@ -1,6 +1,7 @@
 """What ``mse fit cpue`` says: its finding, and where the data cannot tell the fleet from the stock."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,21 +11,25 @@ from mse.assessment.cpue.estimation import Standardised
 from mse.assessment.cpue.trend import Trend
 from mse.core.arrays import Array
 from mse.core.messages import tr
-from mse.core.notes import Note, caution, detail
+from mse.core.notes import Note, Severity, caution, detail
 from mse.core.wording import change, percent
 
 _CLEAR_INFLUENCE = 1.05
+_WIDEST = 1000
+"""The factor that the interval of the change may span."""
 _LEAST_TRIPS = 5
 _LEAST_VESSELS = 3
 _MANY_THIN = 0.1
-_ODD_CATCH = 10
-"""Times what the period's other trips imply."""
-_ODD_SHIFT = 1.25
-"""The factor by which that one trip raises its period's index."""
+_ODD = 10
+"""Times what is usual."""
+_ODD_SHARE = 0.25
+"""Of the period's other trips: the size at which one odd trip matters."""
 
 
 def finding(trend: Trend, factors: pd.DataFrame) -> str:
     """The standardised change beside the raw one, and the factor that most sets them apart."""
+    if trend.upper > _WIDEST * trend.lower:
+        return tr("These trips cannot say how the stock changed: the index's interval is too wide.")
     sentences = [
         tr(
             "Between the start ({start}) and the end ({end}), the raw catch rate {raw}, and the standardised "
@@ -51,7 +56,10 @@ def finding(trend: Trend, factors: pd.DataFrame) -> str:
         )
     else:
         sentences.append(
-            tr("Allowing for {factors:listed} makes little difference.", factors=list(factors["factor"]))
+            tr(
+                "Allowing for {factors:listed} makes little difference to that change.",
+                factors=list(factors["factor"]),
+            )
         )
     return " ".join(sentences)
 
@@ -78,13 +86,7 @@ def notes(trips: Trips, found: Standardised) -> Iterator[Note]:
             periods=list(labels[apart]),
             factors=found.confounded,
         )
-    if (empty := found.index == 0).any():
-        yield caution(
-            "cpue_no_catch",
-            "Nothing was caught in {periods:first_few}, despite fishing. The finding and the index in index.csv "
-            "leave them out.",
-            periods=list(labels[empty]),
-        )
+    yield from _periods_without_catch(trips, found)
     yield from _odd_trips(trips, found)
     yield from _few_links(trips, found)
     yield from _thin_periods(trips, found)
@@ -104,7 +106,7 @@ def notes(trips: Trips, found: Standardised) -> Iterator[Note]:
             "Some effects of {factors:listed} are blank, since their trips never overlap with the others'.",
             factors=tied,
         )
-    if trips.vessel is None:
+    if trips.vessel is None and not trips.is_one_vessel:
         yield caution(
             "cpue_no_vessel",
             "Vessels are not allowed for, so better boats still pass for more stock. If the table has them, name "
@@ -123,25 +125,43 @@ def _has_blanks(trips: Trips, header: str, log_effects: Array) -> bool:
     return bool((np.isnan(log_effects) & (np.bincount(level, trips.catch) > 0)).any())
 
 
+def _periods_without_catch(trips: Trips, found: Standardised) -> Iterator[Note]:
+    if (empty := found.index == 0).any():
+        note = caution(
+            "cpue_no_catch",
+            "Nothing was caught in {periods:first_few}, despite fishing. The finding and the index in index.csv "
+            "leave them out.",
+            periods=list(trips.calendar["label"][empty]),
+        )
+        yield note if trips.count[empty].sum() >= _LEAST_TRIPS else replace(note, severity=Severity.DETAIL)
+
+
 def _odd_trips(trips: Trips, found: Standardised) -> Iterator[Note]:
+    """A wild catch raises its period's index, and a wild effort lowers it."""
     expected = np.nan_to_num(found.expected)
     catch_of_others = trips.by_period(trips.catch)[trips.period] - trips.catch
     expected_of_others = trips.by_period(expected)[trips.period] - expected
     # Products rather than ratios, since either may be 0.
-    is_odd = trips.catch * expected_of_others > _ODD_CATCH * expected * catch_of_others
-    if trips.vessel is not None:
-        # A catch that is large enough pulls up its own vessel's effect, and so hides.
-        usual = pd.Series(trips.catch).where(trips.catch > 0).groupby(trips.vessel).transform("median")
-        is_odd |= trips.catch > _ODD_CATCH**2 * usual.to_numpy()
-    matters = trips.catch > (_ODD_SHIFT - 1) * catch_of_others
-    rows = np.flatnonzero(is_odd & matters & (trips.count[trips.period] >= _LEAST_TRIPS))
+    is_high = trips.catch * expected_of_others > _ODD * expected * catch_of_others
+    # A number that is wild enough drags its own vessel's effect along, and so hides from the fit.
+    is_high |= trips.catch > _ODD**2 * _usual(trips, trips.catch)
+    is_low = (trips.effort > _ODD * _usual(trips, trips.effort)) & (expected > trips.catch)
+    matters = is_high & (trips.catch > _ODD_SHARE * catch_of_others)
+    matters |= is_low & (expected - trips.catch > _ODD_SHARE * expected_of_others)
+    rows = np.flatnonzero(matters & (trips.count[trips.period] >= _LEAST_TRIPS))
     if len(rows):
         yield caution(
             "cpue_odd_trips",
-            "A catch far above what was to be expected raises its period's index, on line {lines:first_few}. "
-            "Check for a slip in catch or effort.",
+            "A catch or an effort far above the usual moves its period's index, on line {lines:first_few}. Check "
+            "it for a slip.",
             lines=[str(line) for line in trips.lines[rows[np.argsort(-trips.catch[rows])]]],
         )
+
+
+def _usual(trips: Trips, values: Array) -> Array:
+    """For each trip, the median of its vessel's values above zero, or else of those of its first factor's level."""
+    positive = pd.Series(values).where(values > 0)
+    return positive.groupby(trips.factors[0].level).transform("median").to_numpy()
 
 
 def _few_links(trips: Trips, found: Standardised) -> Iterator[Note]:
