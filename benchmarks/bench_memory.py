@@ -60,7 +60,8 @@ def estimate_gb(job: Callable[..., object]) -> float:
 
 def rows() -> Iterator[Row]:
     for what, (job, option, count) in JOBS.items():
-        peak_gb(partial(job, **{option: 100}))
+        # Compiling takes memory of its own, and a sampler is compiled for each number of draws.
+        peak_gb(partial(job, **{option: count if job.func is mse.fit else 100}))
         large = partial(job, **{option: count})
         estimate, peak = estimate_gb(large), peak_gb(large)
         measured = f"{estimate:.2f} GB estimated, {peak:.2f} GB taken"

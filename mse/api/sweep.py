@@ -16,6 +16,7 @@ from mse.core.threads import Progress, no_progress, thread_count
 from mse.inputs.load import PoliciesLike, ScenarioLike, Settings
 from mse.inputs.sweep import Sweep, load_sweep
 from mse.reporting.folder import write_files
+from mse.reporting.report import check_charts
 
 SweepLike = str | Path | Mapping[str, object]
 
@@ -117,6 +118,8 @@ def sweep(
         threads,
         computed_here=scheduler is None,
     )
+    if out is not None:
+        check_charts()
     with connected(scheduler) as client, opened(out) as store:
         result = sweep_result(checked, store, client=client, force=force, progress=progress)
         idle_threads = scheduler is not None and threads is not None

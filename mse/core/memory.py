@@ -68,6 +68,16 @@ def shared_free_bytes() -> float:
     return min([math.inf, *_on_the_machine(), *_in_control_groups()])
 
 
+def address_space_is_below(size_bytes: float) -> bool:
+    """Whether ``ulimit -v`` allows less. A library may reserve far more addresses than it ever fills."""
+    if sys.platform == "linux":
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        return limit != resource.RLIM_INFINITY and limit < size_bytes
+    return False
+
+
 def _on_the_machine() -> Iterator[int]:
     import psutil
 

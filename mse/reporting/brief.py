@@ -4,6 +4,7 @@ import pandas as pd
 
 from mse.core.messages import tr
 from mse.reporting.charts.spec import picture_png
+from mse.reporting.engine import engine_can_start
 from mse.reporting.page import Page
 from mse.reporting.templates import data_address, render
 from mse.version import __version__
@@ -16,6 +17,8 @@ def brief_html(page: Page, command: str) -> str:
     tabled = next((each for each in page.sections if each.table is not None and not each.folded), None)
     table = pd.DataFrame() if tabled is None or tabled.table is None else tabled.table
     charted = next((each for each in page.sections if each.chart and not each.folded), None)
+    if not engine_can_start():
+        charted = None
     picture = data_address("image/png", picture_png(charted.chart)) if charted and charted.chart else ""
     return render(
         "brief",

@@ -17,7 +17,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.paths import legible
 from mse.core.result import Record, Result, assemble
-from mse.reporting.report import report_html
+from mse.reporting.report import check_charts, report_html
 from mse.reporting.sheets import write_csv
 from mse.reporting.stored_notes import note_data_of, restored_notes
 from mse.version import FORMAT
@@ -123,6 +123,7 @@ def check_destination(out: str | Path, force: bool) -> None:
     except OSError as error:
         raise _cannot_write(out, error) from None
     check_writable(out)
+    check_charts()
 
 
 def check_writable(out: str | Path) -> None:

@@ -6,6 +6,7 @@ from mse.core.caches import DiskCache
 from mse.core.messages import tr
 from mse.core.result import Record, Result
 from mse.reporting.charts.spec import vega_lite
+from mse.reporting.engine import engine_can_start, require_engine
 from mse.reporting.page import page_of
 from mse.reporting.templates import render
 from mse.reporting.words import sentences
@@ -32,11 +33,18 @@ def _footer(record: Record) -> str:
     return sentences(made_by, tr("The inputs that repeat it are in the result folder's run.json."))
 
 
+def check_charts() -> None:
+    """Refuse, before any work is done, a report whose charts' script is not kept and cannot be made."""
+    if not engine_can_start():
+        _vega_script()
+
+
 def _vega_script() -> str:
     """The script that draws the charts. It takes seconds to bundle, so it is kept."""
     kept, key = DiskCache.named("charts"), f"vega {version('vl-convert-python')}"
     if content := kept.get(key):
         return content.decode("utf-8")
+    require_engine()
     import vl_convert
 
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]

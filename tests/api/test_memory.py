@@ -85,7 +85,7 @@ def test_the_size_that_is_offered_runs_under_the_same_cap(job, option, tmp_path)
 import re, mse
 name, *files = {job!r}.split()
 try:
-    getattr(mse, name)(*files, {option}=150_000, threads=1)
+    getattr(mse, name)(*files, {option}=300_000 if name == "grid" else 150_000, threads=1)
 except mse.InputError as error:
     offered = int(re.findall(r"(\\d+) or fewer", str(error))[0])
 getattr(mse, name)(*files, {option}=offered, threads=1, out=sys.argv[1])
@@ -103,6 +103,12 @@ resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 print(free_bytes())
 """
     assert 90e6 < float(printed_by(code)) <= 100e6
+
+
+def test_charts_that_would_abort_under_a_cap_on_address_space_are_refused_first(tmp_path):
+    code = "import resource\nresource.setrlimit(resource.RLIMIT_AS, (8 * 10**9,) * 2)\n" + REFUSALS
+    call = f"grid('mauritania', out={str(tmp_path / 'out')!r}, progress=sys.exit)"
+    assert "Limit memory with `ulimit -d`" in printed_by(code, call, MSE_CACHE_DIR=tmp_path / "cache")
 
 
 @pytest.mark.parametrize(

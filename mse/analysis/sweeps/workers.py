@@ -70,8 +70,23 @@ def connected(scheduler: str | None) -> Iterator["Client | None"]:
     try:
         yield client
     finally:
+        _close(client)
+
+
+def _close(client: "Client") -> None:
+    """Closed while it tries to reconnect, a client logs a page of tracebacks that add nothing to our message."""
+    is_lost = client.status != "running"
+    dasks_log = logging.getLogger("distributed.client")
+
+    def is_wanted(record: logging.LogRecord) -> bool:
+        return not is_lost
+
+    dasks_log.addFilter(is_wanted)
+    try:
         with suppress(OSError):
             client.close(timeout=_CONNECT_SECONDS)
+    finally:
+        dasks_log.removeFilter(is_wanted)
 
 
 def on_cluster(cells: Iterator[Cell], client: "Client") -> Iterator[CellOutcome]:

@@ -11,6 +11,7 @@ from threading import RLock
 from typing import TYPE_CHECKING
 
 from mse.core.documents import Document
+from mse.reporting.engine import require_engine
 
 if TYPE_CHECKING:
     from altair import TopLevelMixin
@@ -65,6 +66,7 @@ def _without_schema_checks() -> AbstractContextManager[None]:
 
 def picture_png(make_chart: ChartMaker) -> bytes:
     """The chart on a white ground, at twice the resolution of a screen."""
+    require_engine()
     import vl_convert
 
     return vl_convert.vegalite_to_png(_standing_alone(make_chart), scale=2, allowed_base_urls=[])
@@ -72,6 +74,7 @@ def picture_png(make_chart: ChartMaker) -> bytes:
 
 def picture_svg(make_chart: ChartMaker) -> bytes:
     """The chart on a white ground, as an SVG file."""
+    require_engine()
     import vl_convert
 
     return vl_convert.vegalite_to_svg(_standing_alone(make_chart), allowed_base_urls=[]).encode("utf-8")
