@@ -219,7 +219,7 @@ def _of_logbook(timeline: Timeline) -> CatchSeries:
         catch_n=catch_n,
         catch_t=catch_t,
         effort=summing.effort(),
-        indices={role: summing.index(role) for role in table.index_roles()},
+        indices={role: summing.mean_index(role) for role in table.index_roles()},
     )
 
 

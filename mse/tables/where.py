@@ -8,6 +8,8 @@ import numpy as np
 from mse.core.arrays import Flags
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.core.notes import caution
+from mse.tables.numbers import is_missing
 from mse.tables.table import Table
 
 _OPERATORS = {
@@ -40,7 +42,10 @@ def _passes(table: Table, comparison: str) -> Flags:
     is_label = compare in (operator.eq, operator.ne) and table.header(column) in table.written
     if _DATE.fullmatch(value) and not (is_label and value in table.texts(column)):
         when = _date(value, comparison)
-        return compare(table.dates(column).astype(when.dtype), when)
+        is_dated = _dated_rows(table, column, comparison)
+        passes = np.zeros(len(table), bool)
+        passes[is_dated] = compare(table.rows(is_dated).dates(column).astype(when.dtype), when)
+        return passes
     if _NUMBER.fullmatch(value):
         numbers = table.numbers(column, missing_ok=True)
         return compare(numbers, float(value)) & ~np.isnan(numbers)
@@ -49,6 +54,24 @@ def _passes(table: Table, comparison: str) -> Flags:
     raise _refusal(
         comparison, tr("{sign} needs a number such as 0.25, or a date such as 2001-11-15.", sign=sign)
     )
+
+
+def _dated_rows(table: Table, column: str, comparison: str) -> Flags:
+    """A logbook's row without a date passes no test of it, though it may belong with those that do."""
+    is_blank = is_missing(table.cells[table.header(column)])[table.kept]
+    if is_blank.any():
+        table.remark(
+            caution(
+                "table_undated_not_selected",
+                "{source}: {count:,} row(s) without a date, the first on line {line}, could not be tested for "
+                "{comparison}, and were left out.",
+                source=table.source,
+                count=int(is_blank.sum()),
+                line=int(table.lines[is_blank][0]),
+                comparison=comparison,
+            )
+        )
+    return ~is_blank
 
 
 def _date(text: str, comparison: str) -> np.datetime64:

@@ -179,6 +179,16 @@ def test_a_changing_mix_of_gears_is_pointed_out(trawlers_join):
     assert not trawlers_join or "mse fit cpue" in notes["changing_mix"].text
 
 
+def test_a_choice_of_dates_says_that_it_drops_the_undated():
+    result = mse.fit("leslie", CASES / "logbook-blank-date.csv", where=["date>2031-03-03"])
+    assert "1 row(s) without a date, the first on line 7" in result.facts["warnings"][0]
+
+
+def test_the_one_weight_of_a_sale_is_its_catch():
+    series, _ = summed("Fecha;Buque;Kilos|13/03/2031;Ana;1,5|13/03/2031;Sol;2|14/03/2031;Ana;4")
+    assert (series.catch.tolist(), series.catch_unit) == ([3.5, 4], "kg")
+
+
 def test_a_mean_weight_on_some_rows_serves_the_period():
     series, _ = summed("day,boat,catch_kg,mean_weight_kg|1,a,10,1|1,b,10,2|1,c,20,|2,a,6,3")
     np.testing.assert_allclose(series.catch_n, [30, 2])

@@ -66,7 +66,7 @@ def logbook_months(logbook: Logbook, roles: list[str], catch_role: str, grades: 
 def _further_column(summing: Summing, role: str) -> dict[str, Array]:
     table = summing.logbook.table
     if role.startswith("index"):
-        index = summing.index(role)
+        index = summing.mean_index(role)
         return {"index": np.where(index > 0, index, np.nan)}
     if role.startswith("mean_weight"):
         is_sampled = table.has("n_weighed")

@@ -142,7 +142,7 @@ def notes_on_gaps(
     long = [
         each
         for each in np.flatnonzero(is_long & (gaps <= most_years * year))
-        if step == "year" or not _recurs(number, gaps, each, year)
+        if step == "year" or not _recurs(number, gaps, int(each), year)
     ]
     if long:
         longest = max(long, key=lambda each: gaps[each])

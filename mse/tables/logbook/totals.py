@@ -100,7 +100,7 @@ class Summing(NamedTuple):
         weighted = ratio(self.total(values * weights), self.total(np.where(is_known, weights, 0.0)))
         return np.where(np.isnan(weighted), plain, weighted)
 
-    def index(self, role: str) -> Array:
+    def mean_index(self, role: str) -> Array:
         """The mean, weighted by effort if there is any."""
         table, effort = self.logbook.table, self.logbook.effort
         index = table.numbers(role, missing_ok=True, least=0)
