@@ -38,7 +38,7 @@ def test_a_table_is_copied_under_its_own_name_and_then_read(command, name):
     status, printed, _ = command("new", name, "--from", name)
     assert status == 0 and "simulated" in printed
     assert Path(name).read_bytes() == (DATA / "examples" / name).read_bytes()
-    assert f"{len(pd.read_csv(name))} rows" in mse.check(name).attrs["verdict"]
+    assert f"{len(pd.read_csv(name)):,} rows" in mse.check(name).attrs["verdict"]
 
 
 @pytest.mark.parametrize("name", PRIORS)
