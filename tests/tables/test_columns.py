@@ -70,7 +70,7 @@ def test_a_mean_weight_beside_a_catch_of_no_unit_is_the_first_caution():
         ("Nom du navire", "vessel"), ("vessel_id", "vessel"), ("Arte de pesca", "gear"), ("Lota", "port"),
         ("Zona", "area"), ("Flottille", "fleet"), ("Espécie", "species"), ("N° marée", "trip"), ("Calibre", "grade"),
         ("Preço (€/kg)", "price"), ("Esforço", "effort"), ("Época", "season"), ("Captura (unidades)", "catch_n"),
-        ("vessel_length", "vessel_length"), ("catch_rate_kg", "catch_rate_kg"), ("cv_ct", "cv_ct"),
+        ("vessel_power", "vessel_power"), ("catch_rate_kg", "catch_rate_kg"), ("cv_ct", "cv_ct"),
     ],
 )  # fmt: skip
 def test_roles(header, role):
