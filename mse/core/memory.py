@@ -16,6 +16,8 @@ PROCESS_BYTES = 400_000_000
 _ALWAYS_FITS_BYTES = 50_000_000
 _SHARE_ADVISED = 0.6
 """An estimate may be low, so the size that is offered leaves room."""
+_ARROWS_RESERVE_BYTES = 2**30
+"""Arrow's allocator reserves this at its first table. It counts against ``ulimit``, though little of it is filled."""
 _OWN_GROUPS = Path("/proc/self/cgroup")
 _GROUPS = Path("/sys/fs/cgroup")
 
@@ -41,7 +43,8 @@ def require_memory(
     needed = bytes_for(int(count))
     if needed <= _ALWAYS_FITS_BYTES or needed <= (free := free_bytes()):
         return
-    advised = max(_SHARE_ADVISED * (free - PROCESS_BYTES), _SHARE_ADVISED * free / 2)
+    room = min([free, *(own - _ARROWS_RESERVE_BYTES for own in _under_own_limits())]) - PROCESS_BYTES
+    advised = _SHARE_ADVISED * max(room, free / 5)
     fitting = bisect_right(range(1, min(int(count), sys.maxsize)), advised, key=bytes_for)
     problem = tr(
         "{name} {count} needs about {needed:,.2f} GB of memory, and {free:,.2f} GB is free.",

@@ -91,7 +91,7 @@ except mse.InputError as error:
 getattr(mse, name)(*files, {option}=offered, threads=1, out=sys.argv[1])
 print(offered)
 """
-    assert int(printed_by(code, tmp_path, most_bytes=1_700_000_000)) > 1000
+    assert int(printed_by(code, tmp_path, most_bytes=2_200_000_000)) > 1000
 
 
 def test_a_cap_on_address_space_counts():
