@@ -49,6 +49,8 @@ def logbook_rows(folder: str, count: int = 1_000_000) -> Iterator[Row]:
     yield Row(
         f"Read a logbook of {count:,} rows and sum it to months, once Python has started",
         f"{seconds:.2f} s; {seconds / baseline:.1f}× pandas' time to read it",
+        "2× pandas",
+        seconds <= 2 * baseline,
     )
     (seconds, peak_gb), (baseline, _) = (
         min(from_the_prompt("-c", code, path) for _ in range(3)) for code in (SUM_LOGBOOK, PANDAS_LOGBOOK)

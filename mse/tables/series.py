@@ -96,7 +96,7 @@ class CatchSeries:
             raise InputError(f"{self.source}: {message}")
         return {"index": _ratio_or_nan(catch, self.effort)}
 
-    def require_points(self, values: Array, least: int) -> None:
+    def require_points(self, values: Array, least: int, other_fix: str = "") -> None:
         """Refuse a fit unless at least that many of ``values`` are not missing."""
         count = int(np.isfinite(values).sum())
         if count < least:
@@ -107,7 +107,7 @@ class CatchSeries:
                 count,
                 least=least,
             )
-            raise InputError(f"{self.source}: {place}: {message}")
+            raise InputError(f"{self.source}: {place}: {message} {other_fix}".rstrip())
 
 
 def read_series(

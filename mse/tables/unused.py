@@ -26,10 +26,8 @@ _SAME_RATE = 0.05
 def reading_notes(tables: Sequence[Table]) -> list[Note]:
     """What a reader must know of the tables of a job that is done. The first is the job's main table.
 
-    A reading option that had no effect is an ``InputError``.
+    ``--zero-is-missing`` is an ``InputError`` if no index was read.
     """
-    for table in tables:
-        _require_roles_used(table)
     main = tables[0]
     if main.form.zero_is_missing and not any(is_index_role(role) for each in tables for role in _used(each)):
         message = tr("--zero-is-missing has no effect, since no index is read from it. Leave it out.")
@@ -43,6 +41,7 @@ def _notes(table: Table) -> Iterator[Note]:
     notes = list(table.usage.notes)
     unread_rows = list(_unread_rows(table))
     looked_at = table.unasked()
+    yield from _on_idle_roles(table)
     yield from _on_columns(looked_at, _used(table), unused)
     yield from notes
     yield from table.remarks.values()
@@ -58,17 +57,19 @@ def _used(table: Table) -> dict[str, str]:
     return {table.meaning(header).role: header for header in table.cells if header in table.usage.headers}
 
 
-def _require_roles_used(table: Table) -> None:
+def _on_idle_roles(table: Table) -> Iterator[Note]:
     for role, header in table.chosen.items():
         # A year beside a date, or a vessel in a model that sums over them, changes nothing whether or not it is read.
         if header not in table.usage.headers and role not in (*TIME_ROLES, *LABEL_ROLES):
-            message = tr(
-                "this job reads no {role} from the table, so it would have no effect. Check the role, or leave it "
-                "out. The roles that it read are {roles:listed}.",
+            yield caution(
+                "table_role_not_read",
+                "{source}: --column {role}={header} had no effect, since this job reads no {role}. Check the role, "
+                "or leave it out. The roles that it read are {roles:listed}.",
+                source=table.source,
                 role=role,
+                header=header,
                 roles=list(_used(table)),
             )
-            raise InputError(f"{table.source}: --column {role}={header}: {message}")
 
 
 def _on_columns(table: Table, used: dict[str, str], unused: list[str]) -> Iterator[Note]:

@@ -197,6 +197,9 @@ def test_zero_may_mean_a_missing_index(command, tmp_path):
     with pytest.raises(mse.InputError, match="--zero-is-missing"):
         mse.fit("production", file)
     assert np.isnan(read(file.read_bytes(), zero_is_missing=True)[0].indices["index"][:2]).all()
+    with pytest.raises(mse.InputError, match=r"only 6 periods.*--start-unfished"):
+        mse.fit("production", file, zero_is_missing=True)
+    assert mse.fit("production", file, zero_is_missing=True, start_unfished=True).facts["usable"]
     with pytest.raises(mse.InputError, match="--zero-is-missing has no effect"):
         mse.fit("leslie", FILES / "leslie-in-kg.csv", zero_is_missing=True)
 

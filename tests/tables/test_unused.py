@@ -45,10 +45,10 @@ def test_every_model_names_what_it_did_not_use(model):
     assert "left out line 1 (above the header)" in said(notes, Severity.DETAIL)
 
 
-def test_a_column_given_a_role_that_is_not_read_is_refused():
+def test_a_column_given_a_role_that_is_not_read_is_named_first():
     frame = pd.DataFrame(SEASON[1:], columns=SEASON[0]).assign(trips=3)
-    with pytest.raises(mse.InputError, match=r"--column efort=trips.*no effect"):
-        mse.fit("leslie", frame, columns={"efort": "trips"})
+    notes = mse.fit("leslie", frame, columns={"efort": "trips"}).notes
+    assert "--column efort=trips had no effect" in notes[0]
 
 
 def test_a_survey_given_by_column_is_fitted():

@@ -91,7 +91,9 @@ def _model_of(
             )
         model = FilteredModel(series.catch, index, options.p, q, process_error=True, cv=errors / index)
     least_points = len(model.names) + _SPARE_POINTS
-    series.require_points(index, least_points)
+    could_hold_start = options.error == "observation" and not options.start_unfished
+    hold_start = tr("If the stock was unfished in the first year, --start-unfished needs one fewer.")
+    series.require_points(index, least_points, hold_start if could_hold_start else "")
     if errors is None and model.used.sum() < least_points:
         message = tr(
             "process error needs an index in two years running at least {least} times, but there are {count}. "
