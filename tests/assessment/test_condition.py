@@ -314,7 +314,7 @@ def test_the_algarve_chain_lands_the_years_catch_and_gives_no_advice(real_data):
 
 
 def test_each_model_declares_its_own_conditioning():
-    assert set(models_that_condition()) == set(models()) - {"production"}
+    assert set(models_that_condition()) == set(models()) - {"production", "cpue"}
     for name in models_that_condition():
         assert isinstance(models()[name].optional_module("condition").CONDITIONER, Conditioner)
 

@@ -50,7 +50,8 @@ class Errors(NamedTuple):
     def sd(self, response: Array) -> Array:
         """The standard error of contrasts, from ``contrasts @ inverse_information``."""
         variances = [
-            np.einsum("ij,ij->i", response @ each, response) for each in (self.pooled, self.clustered)
+            np.einsum("ij,ij->i", response @ each.toarray(), response)
+            for each in (self.pooled, self.clustered)
         ]
         return np.sqrt(np.maximum(np.maximum(*variances), 0))
 
