@@ -373,3 +373,12 @@ def test_only_a_fit_to_catches_makes_an_arbitrary_scale_real(one_cohort):
     to_maturity = mse.condition("mauritania", maturity)
     assert mse.load_scenario(to_maturity.facts["scenario"]).scale == "arbitrary"
     assert "condition_catch_moved" not in [note.code for note in to_maturity.note_data]
+
+
+def test_the_age_at_legal_size_may_be_over_a_year(one_cohort):
+    late = ONE_KILO | {"weight_at_age_g": [0] * 14 + [1000] * 4}
+    one_cohort["stock"] |= {"lifespan_months": 18, "spawning_mortality": 0.1}
+    one_cohort["stock"]["seasons"]["all"] |= {"female": late, "male": late}
+    fit = mse.fit("recruitment", "data/examples/recruitment.csv", recruit_lag=1, curve="beverton_holt")
+    notes = {note.code: note for note in mse.condition(one_cohort, fit, policies=NOW).note_data}
+    assert notes["recruitment_age_and_unit"].values["age_months"] == 14

@@ -211,7 +211,7 @@ class Options(SamplerOptions):
     @property
     def idle(self) -> dict[str, str]:
         """The options that the others leave nothing to do, with the reason."""
-        idle = {}
+        idle: dict[str, str] = {}
         if self.has_hyperpriors:
             idle |= dict.fromkeys(["n1_cv", "q_cv"], tr("M2 to M5 take their priors from the hyperpriors."))
         else:
