@@ -97,6 +97,6 @@ def test_an_idle_option_is_named_and_a_default_is_not():
 @pytest.mark.slow
 def test_the_cohort_model_names_priors_of_series_that_it_lacks():
     model = models()["cohort"]
-    table = pd.read_csv("data/examples/octopus-landings.csv").iloc[:36, :2]
+    table = pd.read_csv("data/examples/octopus-landings.csv").iloc[:36, :4]
     result = mse.fit("cohort", table, **model.example.options, **SAMPLED["cohort"], size_sd=0.3)
     assert any(note.startswith("--size-sd had no effect") for note in result.notes)
