@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from mse.core.errors import require_count
 
@@ -63,3 +63,9 @@ def in_parallel(work: Callable[[Item], Output], items: Iterable[Item], threads: 
         return list(pool.map(lambda item: context.copy().run(work, item), items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def both(first: Callable[[], Item], second: Callable[[], Output], threads: int) -> tuple[Item, Output]:
+    """The results of two calls, which run side by side if there are threads for it."""
+    calls: list[Callable[[], object]] = [first, second]
+    return cast("tuple[Item, Output]", tuple(in_parallel(lambda call: call(), calls, threads)))

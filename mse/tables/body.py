@@ -11,10 +11,13 @@ import pyarrow.compute as pc
 from mse.core import limits
 from mse.core.arrays import Flags, Ints
 from mse.core.messages import tr
+from mse.core.threads import in_parallel, thread_count
 from mse.tables.form import NumberedRow
 from mse.tables.numbers import looks_like_number
 
 _BLANKS = " \t\n\u00a0\u202f\u200b\u3000"
+_MOST_THREADS = 4
+_FEWEST_ROWS_FOR_THREADS = 20_000
 _BLOCK = 250
 """Rows held as lists at once: so few that they never set off the garbage collector."""
 
@@ -59,8 +62,14 @@ def body_of(rows: Iterable[NumberedRow], width: int, name: str) -> Body:
 def joined(*parts: Body) -> Body:
     """One below another."""
     columns, *counts = zip(*parts, strict=True)
-    stacked = [pa.concat_arrays(blocks) for blocks in zip(*columns, strict=True)]
+    threads = threads_for_rows(sum(len(part.lines) for part in parts))
+    stacked = in_parallel(pa.concat_arrays, zip(*columns, strict=True), threads)
     return Body(stacked, *map(np.concatenate, counts))
+
+
+def threads_for_rows(rows: int) -> int:
+    """How many threads are worth starting on a table of that length."""
+    return min(thread_count(None), _MOST_THREADS) if rows >= _FEWEST_ROWS_FOR_THREADS else 1
 
 
 def require_cells(name: str, cells: int) -> None:

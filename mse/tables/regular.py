@@ -7,12 +7,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from mse.core.threads import in_parallel, thread_count
-from mse.tables.body import Body, trimmed
+from mse.core.threads import in_parallel
+from mse.tables.body import Body, threads_for_rows, trimmed
 
 _PIECE = 1 << 20
 """Characters taken at once: few enough to stay in the processor's cache."""
-_MOST_THREADS = 4
 
 
 def count_of(character: str, text: str) -> int:
@@ -27,7 +26,7 @@ def regular_bodies(
 ) -> list[Body]:
     """The lines of ``text[start:end]``, in pieces; or none, unless each is empty or one row of ``width`` cells."""
     cuts = sorted({start, end, *(text.index("\n", at) + 1 for at in range(start + _PIECE, end, _PIECE))})
-    threads = min(thread_count(None), _MOST_THREADS)
+    threads = threads_for_rows((end - start) // (2 * width))
     pieces = in_parallel(lambda cut: _columns(text[slice(*cut)], separator, width), pairwise(cuts), threads)
     bodies = []
     for columns in pieces:

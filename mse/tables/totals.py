@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ import pyarrow.compute as pc
 
 from mse.core.arrays import Flags, Ints
 from mse.core.notes import Note, caution, detail
+from mse.core.threads import in_parallel
 from mse.core.words import month_named
-from mse.tables.body import are_empty, may_hold
+from mse.tables.body import are_empty, may_hold, threads_for_rows
 from mse.tables.numbers import MISSING, as_flags, is_missing, looks_like_number
 from mse.tables.sums import Amounts, Groups, Span, groups_by, spans_round
 
@@ -276,9 +278,10 @@ def _means_left_out(label: _Label) -> Note:
 def _labels(cells: Mapping[str, pa.Array], rows: int) -> Iterator[_Label]:
     """A row counts under the first of its labels. "Total 2001" and "Total 2002" are one label."""
     is_free = np.ones(rows, bool)
-    for header, column in cells.items():
-        if not may_hold(column, _ANY_LABEL):
-            continue
+    has_label = in_parallel(
+        lambda column: may_hold(column, _ANY_LABEL), cells.values(), threads_for_rows(rows)
+    )
+    for header, column in compress(cells.items(), has_label):
         distinct = pc.unique(column)
         texts: dict[str, list[str]] = {}
         for text in distinct.filter(pc.match_substring_regex(distinct, _LABEL)).to_pylist():

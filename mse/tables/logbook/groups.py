@@ -80,9 +80,14 @@ def cells_of(table: Table, header: str) -> pa.Array:
     return cells if len(cells) == len(table) else cells.take(table.kept)
 
 
+def coded_column(table: Table, header: str) -> tuple[Groups, pa.Array]:
+    """The same for the selected rows of a column. The table remembers the codes of a whole one."""
+    return coded(table.coded(header) if len(table) == len(table.all_lines) else cells_of(table, header))
+
+
 def names_in(table: Table, header: str, *, fold: bool = True) -> Names:
     """With ``fold``, names that differ only in case, accents or punctuation are one name."""
-    groups, texts = coded(cells_of(table, header))
+    groups, texts = coded_column(table, header)
     is_blank = is_missing(texts)
     if len(texts) > _MOST_NAMES_FOLDED and fold:
         return Names(header, groups, [], is_blank)

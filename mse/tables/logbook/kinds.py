@@ -1,6 +1,7 @@
 """What was added together: species, which may not be one stock, and fleets, whose mix may change."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -9,7 +10,9 @@ from mse.core.arrays import Array, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
+from mse.core.threads import in_parallel
 from mse.core.wording import first_few
+from mse.tables.body import threads_for_rows
 from mse.tables.logbook.groups import Groups, Names, cells_of, names_in, ratio
 from mse.tables.numbers import looks_like_number
 from mse.tables.roles import is_cohort_role, is_role
@@ -123,11 +126,13 @@ def notes_on_mix(
 ) -> Iterator[Note]:
     """Warn where the boats, gears or ports that fish change enough to pass for a change in the stock."""
     span = _spans(period)
-    factors = {
-        labels[role].header: mix_factor(span, labels[role].groups, catch, effort)
+    kinds = {
+        labels[role].header: labels[role].groups
         for role in (*FLEET_ROLES, "vessel")
         if role in labels and 1 < labels[role].groups.size <= _MOST_LEVELS
     }
+    of_each = partial(mix_factor, span, catch=catch, effort=effort)
+    factors = dict(zip(kinds, in_parallel(of_each, kinds.values(), threads_for_rows(len(span))), strict=True))
     if factors and max(factors.values()) > _NOTABLE_MIX:
         header = max(factors, key=factors.__getitem__)
         yield caution(

@@ -1,6 +1,8 @@
 """A logbook's rows, made ready to be added up: each with a time, a catch and its part of the effort."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -9,7 +11,9 @@ from mse.core.arrays import Array, Flags
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note
-from mse.tables.logbook.groups import Groups, Names, cells_of, coded, grouped, names_in
+from mse.core.threads import both, in_parallel
+from mse.tables.body import threads_for_rows
+from mse.tables.logbook.groups import Groups, Names, cells_of, coded, coded_column, grouped, names_in
 from mse.tables.logbook.kinds import FLEET_ROLES, notes_on_kinds, notes_on_mix, require_no_total
 from mse.tables.logbook.screening import note_on_undated, notes_on_blank_effort, notes_on_catches
 from mse.tables.logbook.trips import RowEffort, counted_trips, stated_effort, trips_of
@@ -77,6 +81,7 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
     Logbook
     """
     notes = []
+    _read_ahead(table, catch_role)
     catch = table.numbers(catch_role, missing_ok=True)
     by_day = _without_times_of_day(table)
     time, undated = _times(by_day)
@@ -97,9 +102,12 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
         require_no_total(table.source, labels[role], when, landed)
 
     trips = trips_of(labels, when, number if periods.step == "day" else None)
-    effort = _effort(table, catch, labels, when, trips)
-    notes += notes_on_kinds(table, labels, when)
-    notes += notes_on_catches(table, catch, trips or when)
+    effort, on_catches = both(
+        lambda: _effort(table, catch, labels, when, trips),
+        lambda: list(notes_on_catches(table, catch, trips or when)),
+        threads_for_rows(len(table)),
+    )
+    notes += [*notes_on_kinds(table, labels, when), *on_catches]
     if effort is not None:
         notes += effort.notes
         if not table.index_roles():
@@ -116,6 +124,14 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
         lists_trips=periods.step == "day" or "trip" in labels or "vessel" in labels,
         notes=notes,
     )
+
+
+def _read_ahead(table: Table, catch_role: str) -> None:
+    """Parse the columns side by side. The table keeps what is parsed."""
+    amounts = [header for role in (catch_role, "effort") for header in table.candidates(role)]
+    tasks: list[Callable[[], object]] = [partial(table.readings_of, header) for header in amounts]
+    tasks += [partial(table.coded, header) for header in _label_headers(table).values()]
+    in_parallel(lambda task: task(), tasks, threads_for_rows(len(table)))
 
 
 def _effort(
@@ -179,9 +195,7 @@ def _times(table: Table) -> tuple[Groups, Flags]:
     columns = []
     undated = np.zeros(len(table), bool)
     for header in _time_headers(table):
-        groups, texts = coded(
-            table.coded(header) if len(table) == len(table.all_lines) else cells_of(table, header)
-        )
+        groups, texts = coded_column(table, header)
         undated |= is_missing(texts)[groups.of_row]
         columns.append(groups)
     # A date may lack its year, and weeks may restart with each season.
