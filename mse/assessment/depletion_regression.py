@@ -107,12 +107,23 @@ def read_season(table: Table, options: RegressionOptions) -> SeasonCatches:
     return SeasonCatches(series, catch_n, catch_rate)
 
 
-def require_depletion(series: CatchSeries, line: FittedLine) -> None:
-    """Refuse a line that falls over the season by no more than rounding error."""
-    intercept, catchability = line.coefficients
-    fall = catchability * np.abs(line.design[:, 1]).max()
-    if fall > _ROUNDING_ERROR * abs(intercept):
-        return
+def falling_line(
+    series: CatchSeries, line_with: Callable[[float], FittedLine], natural_mortality: float
+) -> FittedLine:
+    """The line at that natural mortality. One that shows no depletion is refused, with the reason."""
+    line = line_with(natural_mortality)
+    if _falls(line):
+        return line
+    if natural_mortality > 0 and _falls(line_with(0.0)):
+        message = tr(
+            "the catch rate falls, but --natural-mortality {mortality:g} explains the whole fall and leaves none "
+            "to fishing: alone, it takes {share:.0%} of the stock between the first row and the last. It is a "
+            "rate for one {step}. Check it, or give a lower one.",
+            mortality=natural_mortality,
+            share=-np.expm1(-natural_mortality * (len(series) - 1)),
+            step=series.periods.step,
+        )
+        raise InputError(f"{series.source}: {message}")
     message = tr(
         "lines {first}–{last}: the catch rate does not fall overall, so it shows no depletion. Keep the falling "
         "part with --where, or fit `depletion` or `generalized`, which allow for recruits.",
@@ -120,6 +131,12 @@ def require_depletion(series: CatchSeries, line: FittedLine) -> None:
         last=series.lines.max(),
     )
     raise InputError(f"{series.source}: {message}")
+
+
+def _falls(line: FittedLine) -> bool:
+    """Whether it does so over the season by more than rounding error."""
+    intercept, catchability = line.coefficients
+    return bool(catchability * np.abs(line.design[:, 1]).max() > _ROUNDING_ERROR * abs(intercept))
 
 
 def catchability_margin(line: FittedLine) -> float:

@@ -8,9 +8,9 @@ from mse.assessment.depletion_regression import (
     DepletionRegression,
     SeasonCatches,
     catchability_margin,
+    falling_line,
     read_season,
     regression_fit,
-    require_depletion,
 )
 from mse.assessment.result import Fit, FitContext
 from mse.core.arrays import Array
@@ -53,10 +53,12 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
 
 
 def _regression(season: SeasonCatches, effort: Array, options: Options) -> DepletionRegression:
-    line = fit_delury(
-        season.catch_rate, _effort_of_gaps(season, effort), options.natural_mortality, options.ricker
+    effort = _effort_of_gaps(season, effort)
+    line = falling_line(
+        season.series,
+        lambda mortality: fit_delury(season.catch_rate, effort, mortality, options.ricker),
+        options.natural_mortality,
     )
-    require_depletion(season.series, line)
 
     intercept, q = line.coefficients
     initial_n = float(initial_numbers(intercept, q))

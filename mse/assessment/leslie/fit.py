@@ -5,9 +5,9 @@ import numpy as np
 from mse.assessment.depletion_regression import (
     DepletionRegression,
     SeasonCatches,
+    falling_line,
     read_season,
     regression_fit,
-    require_depletion,
 )
 from mse.assessment.least_squares import FittedLine
 from mse.assessment.leslie.equations import fieller_interval, fit_leslie, leslie_design
@@ -43,8 +43,9 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
 
 
 def _regression(season: SeasonCatches, options: Options) -> DepletionRegression:
-    line = _line(season, options)
-    require_depletion(season.series, line)
+    line = falling_line(
+        season.series, lambda mortality: _line(season, mortality, options.ricker), options.natural_mortality
+    )
     intercept, q = line.coefficients
     return DepletionRegression(
         method=tr("Leslie's depletion model, by least squares"),
@@ -56,13 +57,11 @@ def _regression(season: SeasonCatches, options: Options) -> DepletionRegression:
     )
 
 
-def _line(season: SeasonCatches, options: Options) -> FittedLine:
+def _line(season: SeasonCatches, natural_mortality: float, ricker: bool) -> FittedLine:
     """A fit that failed has coefficients of 0."""
-    found = fit_leslie(
-        season.catch_rate[None], season.catch_n[None], options.natural_mortality, options.ricker
-    )
+    found = fit_leslie(season.catch_rate[None], season.catch_n[None], natural_mortality, ricker)
     return FittedLine(
-        design=leslie_design(season.catch_n, options.natural_mortality, options.ricker),
+        design=leslie_design(season.catch_n, natural_mortality, ricker),
         response=season.catch_rate,
         coefficients=np.array([found.intercept[0], found.catchability[0]]) if found.ok[0] else np.zeros(2),
         covariance=found.covariance[0],
