@@ -8,9 +8,11 @@ from mse.assessment.facts import FitFacts
 from mse.assessment.fit_inputs import FitInputs
 from mse.assessment.option_values import changed_options
 from mse.assessment.result import Fit, FitContext
+from mse.core.errors import InputError
 from mse.core.notes import Note, Severity
 from mse.core.result import Result, assemble, new_record, plain_json
 from mse.core.threads import Progress
+from mse.tables.slips import SLIP_CODES
 from mse.tables.unused import reading_notes
 
 _MOST_CORRELATED_PARAMETERS = 40
@@ -20,7 +22,13 @@ def run_fit(inputs: FitInputs, *, seed: int, threads: int, progress: Progress) -
     """Read the tables, fit the model and check its predictions. An unusable fit's estimates are withheld."""
     table, further = inputs.read_tables()
     context = FitContext(seed=seed, threads=threads, progress=progress, tables=further)
-    fit = inputs.model.fit_module().fit(table, inputs.options, context)
+    try:
+        fit = inputs.model.fit_module().fit(table, inputs.options, context)
+    except InputError as error:
+        # A slip in the data is the likeliest reason why a model cannot fit them.
+        if slips := [note.text for code, note in table.remarks.items() if code in SLIP_CODES]:
+            raise InputError(" ".join([str(error), *slips])) from None
+        raise
     check_predictions(fit)
     if fit.idle_options:
         fit.warnings += idle_option_warnings(fit.idle_options, changed_options(inputs.model, inputs.options))

@@ -15,6 +15,7 @@ from mse.tables.logbook.timeline import Timeline, timeline_of
 from mse.tables.new_year import start_year
 from mse.tables.periods import Periods, periods_of
 from mse.tables.season_months import within_season
+from mse.tables.slips import slip_cautions
 from mse.tables.table import Table
 
 _CATCH_UNITS = {"catch_n": "animals", "catch": "", "catch_t": "t", "catch_kg": "kg"}
@@ -147,6 +148,10 @@ def read_series(
     else:
         series = _of_logbook(timeline_of(logbook, table, periods, season, order))
     _check_sequence(series)
+    for note in slip_cautions(
+        series.catch, series.effort, step=periods.step, lines=series.lines, labels=series.periods.labels
+    ):
+        table.remark(note)
     return series
 
 

@@ -13,6 +13,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, detail
 from mse.core.words import plain
+from mse.tables.slips import slip_cautions
 from mse.tables.table import Table
 
 LEAST_MONTHS = 24
@@ -91,6 +92,7 @@ def read_records(table: Table, joined: Sequence[Table] = (), grades: str | None 
     for part in further:
         _require_overlap(part, months)
 
+    _remark_on_slips(table, catches, catch_role)
     notes = [note for part in parts for note in part.notes]
     for each, part in zip(joined, further, strict=True):
         if "index" in part.frame:
@@ -121,6 +123,18 @@ def read_records(table: Table, joined: Sequence[Table] = (), grades: str | None 
         tables=tables,
         notes=notes,
     )
+
+
+def _remark_on_slips(table: Table, catches: MonthlyTable, catch_role: str) -> None:
+    frame = catches.frame[catches.frame.index.isin(catches.lines.index)]
+    for note in slip_cautions(
+        frame[catch_role].to_numpy(float),
+        frame["effort"].to_numpy(float) if "effort" in frame else None,
+        step="month",
+        lines=catches.lines.reindex(frame.index).to_numpy(),
+        labels=frame.index.to_numpy().astype("datetime64[M]").astype(str),
+    ):
+        table.remark(note)
 
 
 def _tables_by_role(parts: list[MonthlyTable]) -> dict[str, MonthlyTable]:
