@@ -27,7 +27,7 @@ def with_roles(table: Table, columns: Mapping[str, str]) -> Table:
         names = (
             [name.strip() for name in given.split("+")] if can_be_sum and not table.has(given) else [given]
         )
-        for place, name in enumerate(names):
+        for place, name in enumerate(table.form.renamed.get(each, each) for each in names):
             if not (table.has(name) or name in table.cells):
                 message = tr("there is no such column. {fix}", fix=suggest(name, table.cells))
                 raise InputError(f"{table.source}: --column {role}={given}: {message}")

@@ -1,6 +1,7 @@
 """The record of how a file was read."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mse.core.notes import Note
@@ -36,3 +37,5 @@ class FileForm:
     """One of ``mse.tables.dates.ORDERS``, if the user gave it."""
     zero_is_missing: bool = False
     """Whether the user said that an index of 0 is no observation."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The headers that gained their cells' unit, by the file's own."""

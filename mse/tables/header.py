@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mse.core import limits
 from mse.core.words import month_named, plain
+from mse.tables.cell_forms import PROVISIONAL
 from mse.tables.numbers import looks_like_number
 from mse.tables.roles import is_role, meaning_of
 
@@ -19,7 +20,7 @@ _LONGEST_HEADER = 99
 _LONGEST_MONTH = 19
 _FEWEST_MONTHS_ACROSS = 6
 _FEWEST_PERIODS_IN_A_RUN = 3
-_YEAR_OR_SEASON = re.compile(r"((?:19|20)\d\d)(?:[-/–](?:19|20)?\d\d)? ?(?:\*+|\(?[a-zA-Z]\)?)?")
+_YEAR_OR_SEASON = re.compile(rf"((?:19|20)\d\d)(?:[-/–](?:19|20)?\d\d)? ?(?:{PROVISIONAL}|\(?[a-zA-Z]\)?)?")
 _TIME_ROLES = ("date", "year", "month", "week", "day", "season")
 
 

@@ -1,7 +1,7 @@
 """Find the table among a sheet's cells: its rows, and what is only a title, a note or a total."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -13,6 +13,8 @@ from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
 from mse.core.notes import Note, caution, detail
 from mse.core.words import plain
+from mse.tables.amount_cells import plain_amounts
+from mse.tables.blocks import continued_blocks, stacked
 from mse.tables.body import Body, body_of, joined
 from mse.tables.data_rows import check_widths, data_rows, rows_kept
 from mse.tables.delimited import TextRows
@@ -38,6 +40,8 @@ class Layout:
     """What stands over all the years or months that run across, such as ``Landings (t)``."""
     titles: tuple[str, ...] = ()
     """The lines above the header."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The headers that gained their cells' unit, by the file's own."""
 
 
 def lay_out(
@@ -76,7 +80,15 @@ def lay_out(
         for role, given in (chosen or {}).items()
         for each in (given, *given.split("+"))
     }
-    beside, notes = columns_beside(headers, body, role_given)
+    # Where spaces part the cells, nothing says which block a short row's cells belong to.
+    may_stack = not (split_at_spaces and (body.widths[:-1] != len(headers)).any())
+    names_a_block = any("[column " in given for given in (chosen or {}).values())
+    notes = []
+    if may_stack and not names_a_block and (blocks := continued_blocks(headers, body, above)):
+        body = _filled_merges(body, [meaning_of(each).role for each in headers], merges)
+        headers, body, note = stacked(headers, body, blocks)
+        merges, notes = (), [note]
+    beside, notes_beside = columns_beside(headers, body, role_given)
     names = _column_names(["" if index in beside else each for index, each in enumerate(headers)])
     roles = [role_given.get(plain(each)) or meaning_of(each).role for each in names]
     body = _filled_merges(body, roles, merges)
@@ -89,8 +101,10 @@ def lay_out(
     set_aside, notes_below = other_rows(
         own, header_rows, above, hints, None if is_given else header_line, name
     )
-    cells = {names[index]: body.columns[index] for index in places}
     role_of = dict(zip(names, roles, strict=True))
+    cells, renamed, notes_on_cells = plain_amounts({names[at]: body.columns[at] for at in places}, role_of)
+    role_of |= {new: role_of[old] for old, new in renamed.items()}
+    notes += [*notes_beside, *notes_on_cells]
     is_data, left_out, notes_on_totals = data_rows(cells, role_of, body.lines, set_aside)
     run_on = check_widths(body, is_data, name, split_at_spaces)
     if not is_data.any():
@@ -113,6 +127,7 @@ def lay_out(
         lines_left_out=tuple(sorted(left_out, key=lambda each: each.line)),
         notes=tuple(notes),
         heading=header.heading,
+        renamed=renamed,
         titles=tuple(" ".join(row).strip() for _, row in above),
     )
 

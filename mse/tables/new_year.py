@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mse.core.arrays import Flags, Ints, Labels
+from mse.tables.cell_forms import PROVISIONAL
 from mse.tables.dates import full_year
 
 CYCLES = {"month": 12, "week": 52}
 """The periods that every year has."""
 
-_PROVISIONAL = r"\s*(?:\*+|\([a-zA-Z]\))?"
+_PROVISIONAL = f"(?:{PROVISIONAL})?"
 _SEASON_WORD = r"(?i:(?:season|saison|campagne|temporada|campa[nñ]h?a|[eé]poca|safra|zafra|fy)\s*)?"
 _YEAR = re.compile(r"((?:1[89]|20)\d\d)" + _PROVISIONAL)
 _SPAN = re.compile(_SEASON_WORD + r"(\d{4}|\d\d)\s*[-/_–—]\s*(\d{4}|\d\d)" + _PROVISIONAL)

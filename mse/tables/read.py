@@ -119,6 +119,7 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
         notes=(*layout.notes, *other_sheets),
         lines_left_out=layout.lines_left_out,
         decimal=decimal,
+        renamed=layout.renamed,
         date_order=date_order,
         zero_is_missing=bool(options.get("zero_is_missing")),
     )

@@ -13,6 +13,7 @@ from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.core.notes import Note
 from mse.core.words import month_named, plain
+from mse.tables.cell_faults import breaks_the_form, cause_in
 from mse.tables.dates import ORDERS, is_monthly_run, read_dates
 from mse.tables.decimal_mark import likely_decimal
 from mse.tables.fleets import best_headers, can_be_combined, combined
@@ -171,9 +172,8 @@ class Table:
         cell = self.cells[header][self.kept[row]].as_py()
         if unreadable[row]:
             fix = tr("Write every number of the column in one form, such as 1234.5.")
-            message = tr("{cell!r} is not a number. {fix}", cell=cell, fix=fix)
-        else:
-            message = tr("{cell} is out of range. It must be at least {least:g}.", cell=cell, least=least)
+            raise self._unreadable(row, header, tr("{cell!r} is not a number. {fix}", cell=cell, fix=fix))
+        message = tr("{cell} is out of range. It must be at least {least:g}.", cell=cell, least=least)
         raise self._fault_at(self.lines[row], header, message)
 
     def whole_numbers(self, role: str, least: int = 0, most: int = 10**9) -> Ints:
@@ -199,7 +199,7 @@ class Table:
         months = month_of_text[text_of_row[self.kept]]
         if (row := first_true(~np.isin(months, np.arange(1, 13)))) is not None:
             message = tr("{cell!r} is not a month. Write 1 to 12, or its name.", cell=self._cell(row, role))
-            raise self.fault(row, role, message)
+            raise self._unreadable(row, self.header(role), message)
         return months.astype(int)
 
     def dates(self, role: str = "date") -> Dates:
@@ -218,7 +218,7 @@ class Table:
             if re.fullmatch(r"\d\d?[-/.]\d\d?", self._cell(row, role)):
                 fix = tr("If all are a day and a month, add --dates day-first or --dates month-first.")
                 message = f"{message} {fix}"
-            raise self.fault(row, role, message)
+            raise self._unreadable(row, self.header(role), message)
         if len(best) == 2 and not np.array_equal(days, best[1], equal_nan=True):
             days = self._settled_dates(role, day_first=days, month_first=best[1])
         return days[text_of_row[self.kept]]
@@ -264,6 +264,14 @@ class Table:
         else:
             place = tr("line {line}, column {header}", line=line, header=header)
         return InputError(f"{self.source}: {place}: {message}")
+
+    def _unreadable(self, row: int, header: str, message: str) -> InputError:
+        """At the cell that is really at fault. ``message`` serves where no better cause is known."""
+        cells, role, at = self.cells[header], self.meaning(header).role, int(self.kept[row])
+        at, message = breaks_the_form(cells, cells[at].as_py(), role) or (at, message)
+        is_own = at == self.kept[row] or role in TIME_ROLES
+        cause = cause_in(cells[at].as_py(), role) if is_own else None
+        return self._fault_at(self.all_lines[at], header, cause or message)
 
     def _cell(self, row: int, role: str) -> str:
         return self.cells[self.header(role)][self.kept[row]].as_py()

@@ -10,6 +10,8 @@ import numpy as np
 
 from mse.core.arrays import Dates, Flags
 from mse.core.notes import caution, detail
+from mse.tables.cell_forms import without_mark
+from mse.tables.date_ranges import ranges_as_dates
 from mse.tables.dates import full_year, serial_of_1904
 from mse.tables.implied_years import filled_down, with_years_of_seasons
 from mse.tables.new_year import (
@@ -40,6 +42,8 @@ def with_plain_time(table: Table, *, counts_from_1904: bool = False) -> Table:
     if counts_from_1904:
         table = _serials_of_1904(table)
     for step in (
+        _without_marks,
+        ranges_as_dates,
         _labelled_weeks,
         _labelled_months,
         _short_years,
@@ -73,6 +77,22 @@ def _serials_of_1904(table: Table) -> Table:
             header=column.header,
         )
         table = noted(rewritten(table, column.header, role, cells), note)
+    return table
+
+
+def _without_marks(table: Table) -> Table:
+    """``2020-05 (p)`` and ``2019*`` are provisional, but are times like the rest."""
+    for role in _TIME_ROLES:
+        column = distinct_texts(table, role)
+        if column is None or not any(text[-1] in "*)]" for text in column.texts):
+            continue
+        if (bare := [without_mark(text) for text in column.texts]) != column.texts:
+            note = detail(
+                "table_year_marks",
+                "The marks beside the times of {header} were ignored.",
+                header=column.header,
+            )
+            table = noted(rewritten(table, column.header, role, column.cells(bare)), note)
     return table
 
 
@@ -196,12 +216,6 @@ def _labelled_years(table: Table) -> Table:
     column = distinct_texts(table, "year") or distinct_texts(table, "date")
     if column is None or not all(map(start_year, column.texts)) or all(map(str.isdigit, column.texts)):
         return table
-    if not are_spans(column.texts):
-        note = detail(
-            "table_year_marks", "The marks beside the years of {header} were ignored.", header=column.header
-        )
-        years = column.cells([start_year(text) for text in column.texts])
-        return noted(rewritten(table, column.header, "year", years), note)
     if not table.has("year") and len(column.texts) == 1:
         return table
     has_parts = any(

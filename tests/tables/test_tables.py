@@ -120,7 +120,7 @@ def test_a_selection_does_not_change_how_a_column_is_read():
         ("year,catch\n2001,1,5\n2002,3", "line 2 has 3 cells"),
         ("year;catch\n2001;1,5\n2002;2.25\n2003;3,5", "line 3.*one form"),
         ("year,catch,catch\n2001,1,2", "could each be"),
-        ("year,catch\n2001,12 kg", "line 2.*not a number"),
+        ("year,catch\n2001,12 or so", "line 2.*not a number"),
         ("date,catch\n31/02/2001,1", "not a date"),
         ("year,catch\n", "no rows of data"),
         ("2001,1\n2002,2", "no header"),
