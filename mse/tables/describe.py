@@ -9,7 +9,7 @@ import pandas as pd
 from mse.core.arrays import Array, Dates, Ints, Labels
 from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
-from mse.core.notes import Severity
+from mse.core.notes import Note, Severity
 from mse.core.wording import capital
 from mse.tables.delimited import SEPARATORS
 from mse.tables.form import FileForm
@@ -60,8 +60,9 @@ def values_of(table: Table) -> pd.DataFrame:
 
 def describe(table: Table) -> pd.DataFrame:
     """Rows of ``item, reading``: the file's form, the period, each column, and each row left out."""
-    rows = [*_form_rows(table.form), (tr("Rows"), f"{len(table):,}")]
-    if logbook := logbook_in(table):
+    logbook = logbook_in(table)
+    rows = [*_form_rows(table.form, table.layout_notes()), (tr("Rows"), f"{len(table):,}")]
+    if logbook:
         table = logbook.table
     values = values_of(table)
     if has_time(table) or any(role.startswith("catch") for role in values):
@@ -98,7 +99,7 @@ def _logbook_rows(logbook: Logbook) -> Iterator[_Row]:
         yield item, capital(note.text.removeprefix(f"{logbook.table.source}: "))
 
 
-def _form_rows(form: FileForm) -> Iterator[_Row]:
+def _form_rows(form: FileForm, notes: list[Note]) -> Iterator[_Row]:
     if form.sheet is not None:
         yield tr("Sheet"), form.sheet
     if form.encoding is not None:
@@ -106,8 +107,8 @@ def _form_rows(form: FileForm) -> Iterator[_Row]:
     if form.separator is not None:
         yield tr("Separator"), tr(SEPARATORS.get(form.separator, form.separator))
     yield tr("Header"), tr("line {line}", line=form.header_line)
-    if form.notes:
-        yield tr("Layout"), " ".join(note.text for note in form.notes)
+    if notes:
+        yield tr("Layout"), " ".join(note.text for note in notes)
 
 
 def _period(table: Table) -> str:

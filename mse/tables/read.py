@@ -16,6 +16,7 @@ from mse.tables.delimited import split_rows
 from mse.tables.form import FileForm, LineLeftOut
 from mse.tables.header import SAMPLE_ROWS, find_header
 from mse.tables.layout import lay_out
+from mse.tables.logbook.rows import with_boats_filled_down
 from mse.tables.logbook.weight_sold import with_weight_sold
 from mse.tables.reshape import one_row_a_period
 from mse.tables.source import TableFile, TableLike, table_file
@@ -76,7 +77,7 @@ def read_table(source: TableLike, expected: Collection[str] = (), **options: Unp
     file = table_file(source)
     table = with_roles(_whole_table(file, hints, options), columns)
     table = with_plain_time(table, counts_from_1904=counts_from_1904(file.content))
-    table = with_weight_sold(table)
+    table = with_boats_filled_down(with_weight_sold(table))
     where = options.get("where") or ()
     for comparison in [where] if isinstance(where, str) else where:
         table = _selected(table, comparison)

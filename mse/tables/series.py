@@ -11,6 +11,7 @@ from mse.core.messages import tr, tr_n, translatable
 from mse.core.notes import caution
 from mse.tables.logbook.kinds import require_one_species
 from mse.tables.logbook.rows import is_logbook, read_logbook
+from mse.tables.logbook.time_parts import require_a_step_for_parts
 from mse.tables.logbook.timeline import Timeline, timeline_of
 from mse.tables.new_year import start_year
 from mse.tables.periods import Periods, periods_of
@@ -143,6 +144,8 @@ def read_series(
     order = _time_order(periods, season)
     if logbook is None:
         _remark_on_species(table)
+        if not step:
+            require_a_step_for_parts(table, periods)
         series = _in_file_order(table, periods, season).take(order)
         series = _summed(series) if step else series
     else:

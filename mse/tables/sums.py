@@ -11,7 +11,7 @@ from mse.core.arrays import Array, Flags, Ints
 from mse.tables.numbers import readings
 
 _MOST_DECIMALS = 9
-_UNLABELLED_LEEWAY = 0.02
+UNLABELLED_LEEWAY = 0.02
 """Among small whole numbers, rounding would excuse anything. Without a label it excuses this share at most."""
 
 
@@ -58,7 +58,7 @@ class Amounts:
     def _readings(self) -> dict[str, list[tuple[Array, float]]]:
         """With each decimal mark that a column allows, its numbers and the last digit that any of them has."""
         return {
-            header: [(each.values, _last_digits(each.values).min()) for each in readings(cells).values()]
+            header: [(each.values, last_digits(each.values).min()) for each in readings(cells).values()]
             for header, cells in self._cells.items()
         }
 
@@ -84,9 +84,9 @@ class Amounts:
                 # Errors of rounding cancel: three roots of their count is five standard deviations.
                 slack = np.minimum(counts, 3 * np.sqrt(counts)) * digit / 2
                 divisor = np.maximum(counts, 1) if mean else 1
-                leeway = slack / divisor + _last_digits(stated) / 2
+                leeway = slack / divisor + last_digits(stated) / 2
                 if not labelled:
-                    leeway = np.minimum(leeway, _UNLABELLED_LEEWAY * np.abs(stated))
+                    leeway = np.minimum(leeway, UNLABELLED_LEEWAY * np.abs(stated))
                 agrees |= np.abs(stated - sums / divisor) <= leeway + 1e-9 * np.abs(stated)
                 enough |= agrees & (counts >= fewest) & (labelled | (stated != 0))
             tested += np.isfinite(stated)
@@ -138,7 +138,7 @@ def spans_round(rows: Ints, is_part: Flags, most_runs: int) -> Iterator[Span]:
         yield Span(starts[np.maximum(latest - back, 0)], rows)
 
 
-def _last_digits(values: Array) -> Array:
+def last_digits(values: Array) -> Array:
     """The worth of each number's last digit, such as 0.01 for 1.25."""
     digits = np.ones(len(values))
     left = np.flatnonzero(np.isfinite(values))

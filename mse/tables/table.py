@@ -74,6 +74,14 @@ class Table:
         """Record something that was inferred in reading it, for every result to say. The first of a kind is kept."""
         self.remarks.setdefault(note.code, note)
 
+    def layout_notes(self) -> list[Note]:
+        """Its form's, less any doubt about a total that adding up its rows has settled."""
+        return [
+            note
+            for note in self.form.notes
+            if note.code != "table_total_kept" or note.values["label"] not in self.usage.subtotals
+        ]
+
     def unasked(self) -> "Table":
         """The same table, to look into without its counting as a use."""
         return replace(self, usage=Usage())

@@ -46,7 +46,7 @@ def _notes(table: Table) -> Iterator[Note]:
     yield from notes
     yield from table.remarks.values()
     yield from _on_rivals(looked_at, _used(table))
-    for note in table.form.notes:
+    for note in table.layout_notes():
         yield Note(note.code, note.severity, f"{table.source}: {note.text}", note.values)
     yield from _on_lines(table)
     yield from unread_rows

@@ -17,6 +17,8 @@ _FEWEST_ROWS_OF_DATA = 3
 class Usage:
     """One record, which a table shares with every selection of its rows."""
 
+    subtotals: set[str] = field(default_factory=set)
+    """The names whose rows were left out as sums of others, once the rows were added up."""
     headers: set[str] = field(default_factory=set)
     """The columns that were asked for."""
     rows: Flags | None = None

@@ -131,10 +131,6 @@ def test_rows_are_added_up(text, catch, effort, said):
         ("day,sortie,catch|1,88,9|2,90,8|3,75,7", "effort=sortie"),
         ("day,boat,catch|1,a,1|2,a,-3", r"line 3 \(day 2\): the negative"),
         ("date,boat,catch|2031-03-03,a,1|,b,3|2031-03-04,a,1|,b,2", "fill it in on each"),
-        (
-            "day,port,catch|1,x,1|1,y,2|1,Quartier,3|2,x,4|2,y,2|2,Quartier,6",
-            "port!=Qua",
-        ),
         ("year,fleet,catch|2001,a,1|2001,b,3|2003,b,5", r"1 year\(s\) are missing"),
         (
             "date,boat,catch|1931-03-03,a,1|2031-03-04,a,1|2031-03-05,a,1|2031-03-06,a,1",

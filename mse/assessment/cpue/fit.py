@@ -9,6 +9,7 @@ from mse.assessment.cpue.options import Options
 from mse.assessment.cpue.trend import trend_of
 from mse.assessment.result import YEAR_AXIS, Fit, FitContext
 from mse.assessment.summaries import STEP_TITLES, fitted_table
+from mse.core.errors import InputError
 from mse.core.messages import tr, translatable
 from mse.core.notes import Severity
 from mse.tables.table import Table
@@ -39,8 +40,11 @@ def fit(table: Table, options: Options, context: FitContext) -> Fit:
     mse.assessment.cpue.equations.fit_log_effects : The model.
     """
     trips = read_trips(table, options)
-    found = standardise(trips, context.progress)
-    trend = trend_of(found, trips.calendar, trips.step)
+    try:
+        found = standardise(trips, context.progress)
+    except InputError as error:
+        raise words.with_blanks_named(error, trips) from None
+    trend = trend_of(found, trips.calendar, trips.step, trips.count)
     periods = tables.by_period(trips, found)
     factors = tables.factors(trips, found, trend)
     notes = [*trips.notes, *words.notes(trips, found)]

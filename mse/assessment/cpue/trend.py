@@ -9,6 +9,8 @@ from mse.assessment.cpue.estimation import LARGEST_SD, Standardised
 from mse.core.arrays import Array, Flags, Ints
 from mse.core.messages import tr
 
+_MOST_STRAY_TRIPS = 2
+_LEAST_USUAL_TRIPS = 5
 _LEAST_YEARS = 1.5
 """A series that spans more is compared year with year."""
 
@@ -26,9 +28,16 @@ class Trend(NamedTuple):
     upper: float
 
 
-def trend_of(found: Standardised, calendar: pd.DataFrame, step: str) -> Trend:
-    """The ratio of geometric means, over periods that have an index above zero."""
-    known = found.index > 0
+def are_slight(index: Array, trips: Ints) -> Flags:
+    """The periods of one or two trips, where most have far more and enough of those are left to compare."""
+    known = index > 0
+    slight = known & (trips <= _MOST_STRAY_TRIPS)
+    return slight & ((known & ~slight).sum() > 1 and bool(np.median(trips[known]) >= _LEAST_USUAL_TRIPS))
+
+
+def trend_of(found: Standardised, calendar: pd.DataFrame, step: str, trips: Ints) -> Trend:
+    """The ratio of geometric means, over periods that have an index above zero and more than a stray trip or two."""
+    known = (found.index > 0) & ~are_slight(found.index, trips)
     first, last = _ends(calendar[known], step)
     weights = np.zeros(len(calendar))
     weights[known] = last - first

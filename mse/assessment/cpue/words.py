@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from mse.assessment.cpue.data import Trips
 from mse.assessment.cpue.estimation import Standardised
-from mse.assessment.cpue.trend import Trend
+from mse.assessment.cpue.trend import Trend, are_slight
 from mse.core.arrays import Array
+from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, Severity, caution, detail
 from mse.core.wording import change, percent
@@ -62,6 +64,19 @@ def finding(trend: Trend, factors: pd.DataFrame) -> str:
             )
         )
     return " ".join(sentences)
+
+
+def with_blanks_named(error: InputError, trips: Trips) -> InputError:
+    """Where most rows lack a factor, that is why the rest cannot be fitted."""
+    for note in trips.notes:
+        if note.code == "cpue_blank_factor" and cast(int, note.values["count"]) > len(trips.catch):
+            message = tr(
+                "{count:,} rows have no {header} ({lines}), and the rest are too few to fit. Fill it in on each "
+                "row, or name the other factors with --factors.",
+                **{name: note.values[name] for name in ("count", "header", "lines")},
+            )
+            return InputError(f"{trips.source}: {message}")
+    return error
 
 
 def _moved(ratio: float) -> str:
@@ -187,7 +202,14 @@ def _few_links(trips: Trips, found: Standardised) -> Iterator[Note]:
 
 
 def _thin_periods(trips: Trips, found: Standardised) -> Iterator[Note]:
-    known = found.index > 0
+    slight = are_slight(found.index, trips.count)
+    if slight.any():
+        yield detail(
+            "cpue_slight_periods",
+            "The index of {periods:first_few} rests on one or two trips, so the finding leaves it out.",
+            periods=list(trips.calendar["label"][slight]),
+        )
+    known = (found.index > 0) & ~slight
     thin = trips.count < _LEAST_TRIPS
     if trips.vessel is not None:
         thin |= trips.vessels_by_period() < _LEAST_VESSELS

@@ -14,10 +14,10 @@ from mse.core.threads import in_parallel
 from mse.core.wording import first_few
 from mse.tables.body import threads_for_rows
 from mse.tables.logbook.groups import Groups, Names, cells_of, names_in, ratio
+from mse.tables.logbook.time_parts import notes_on_time_parts, time_parts
 from mse.tables.numbers import looks_like_number
 from mse.tables.roles import is_cohort_role, is_role
 from mse.tables.table import Table
-from mse.tables.totals import names_a_mean
 
 FLEET_ROLES = ("fleet", "gear", "port", "area")
 
@@ -31,7 +31,6 @@ _LEAST_SPANS = 4
 _ROWS_IN_A_SPAN = 200
 _MOST_LEVELS = 20_000
 _ROUNDS = 30
-_ROUNDING = 0.005
 
 
 def named(column: Names) -> list[str]:
@@ -60,8 +59,11 @@ def notes_on_kinds(table: Table, labels: Mapping[str, Names], when: Groups) -> I
             source=table.source,
             columns=[f"{each.header} ({first_few(named(each))})" for each in fleets],
         )
+    parts = time_parts(table)
+    for each in parts.values():
+        yield from notes_on_time_parts(table, each, when)
     if "species" not in labels:
-        yield from _unknown_kinds(table, when)
+        yield from _unknown_kinds(table, when, [header for header in table.cells if header not in parts])
 
 
 def require_one_species(labels: Mapping[str, Names], source: str, step: str) -> None:
@@ -78,9 +80,9 @@ def require_one_species(labels: Mapping[str, Names], source: str, step: str) -> 
         raise InputError(f"{source}: {message}")
 
 
-def _unknown_kinds(table: Table, when: Groups) -> Iterator[Note]:
+def _unknown_kinds(table: Table, when: Groups, headers: list[str]) -> Iterator[Note]:
     """A column of a few words that has no role may name species."""
-    for header in table.cells:
+    for header in headers:
         role = table.meaning(header).role
         if is_role(role) or is_cohort_role(role):
             continue
@@ -100,25 +102,6 @@ def _unknown_kinds(table: Table, when: Groups) -> Iterator[Note]:
                 kinds=kinds,
                 first=kinds[0],
             )
-
-
-def require_no_total(source: str, column: Names, when: Groups, catch: Array) -> None:
-    """Refuse a port or fleet, such as "All ports", that is the sum of the others at every time."""
-    if column.groups.size < 3 or not column.names:
-        return
-    by_kind = column.groups.total(catch)
-    largest = int(by_kind.argmax())
-    if not abs(2 * by_kind[largest] - by_kind.sum()) < _ROUNDING * by_kind.sum():
-        return
-    excess = when.total(np.where(column.groups.of_row == largest, catch, -catch))
-    if np.abs(excess).sum() < _ROUNDING * by_kind.sum() and not names_a_mean(column.names[largest]):
-        message = tr(
-            "the catch of {name!r} is the sum of the other rows, and would count twice. Leave it out with "
-            '--where "{header}!={name}".',
-            name=column.names[largest],
-            header=column.header,
-        )
-        raise InputError(f"{source}: {message}")
 
 
 def notes_on_mix(

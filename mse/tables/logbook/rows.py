@@ -7,15 +7,22 @@ from functools import partial
 import numpy as np
 import pyarrow.compute as pc
 
-from mse.core.arrays import Array, Flags
+from mse.core.arrays import Array, Flags, Ints
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note
 from mse.core.threads import both, in_parallel
 from mse.tables.body import threads_for_rows
+from mse.tables.logbook.boats import filled_down, without_unknown
+from mse.tables.logbook.counted_twice import counted_twice
 from mse.tables.logbook.groups import Groups, Names, cells_of, coded, coded_column, grouped, names_in
-from mse.tables.logbook.kinds import FLEET_ROLES, notes_on_kinds, notes_on_mix, require_no_total
-from mse.tables.logbook.screening import note_on_undated, notes_on_blank_effort, notes_on_catches
+from mse.tables.logbook.kinds import notes_on_kinds, notes_on_mix
+from mse.tables.logbook.screening import (
+    note_on_undated,
+    notes_on_blank_effort,
+    notes_on_catches,
+    notes_on_stray_dates,
+)
 from mse.tables.logbook.trips import RowEffort, counted_trips, stated_effort, trips_of
 from mse.tables.numbers import is_missing
 from mse.tables.periods import STEPS, Periods, periods_of
@@ -88,18 +95,21 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
     if undated.any():
         notes.append(note_on_undated(table, undated, catch))
         table, catch, time = table.rows(~undated), catch[~undated], grouped(time.of_row[~undated])
-    times = replace(by_day, kept=table.kept[time.starts()])
-    periods = periods_of(times)
-    when = _same_period(times, periods)
-    when = Groups(when.of_row[time.of_row], when.size)
-    number = periods.number[time.of_row]
-    labels = {
-        role: names_in(table, header, fold=role != "grade") for role, header in _label_headers(table).items()
-    }
+    times, periods, when, labels = _placed(table, by_day, time)
+    twice, on_twice = counted_twice(table, labels, when, np.nan_to_num(catch))
+    notes += on_twice
+    if twice.any():
+        table, catch, time = table.rows(~twice), catch[~twice], grouped(time.of_row[~twice])
+        times, periods, when, labels = _placed(table, by_day, time)
+    if "vessel" in labels:
+        labels["vessel"], on_unknown = without_unknown(table, labels["vessel"])
+        notes += on_unknown
     table.usage.headers.update(names.header for names in labels.values())
+    number = periods.number[time.of_row]
     landed = np.nan_to_num(catch)
-    for role in labels.keys() & {*FLEET_ROLES, "species", "grade", "vessel"}:
-        require_no_total(table.source, labels[role], when, landed)
+    lists_trips = periods.step == "day" or "trip" in labels or "vessel" in labels
+    if lists_trips and periods.year is not None:
+        notes += notes_on_stray_dates(table, time, periods)
 
     trips = trips_of(labels, when, number if periods.step == "day" else None)
     effort, on_catches = both(
@@ -121,9 +131,41 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
         labels=labels,
         catch=catch,
         effort=effort,
-        lists_trips=periods.step == "day" or "trip" in labels or "vessel" in labels,
+        lists_trips=lists_trips,
         notes=notes,
     )
+
+
+def with_boats_filled_down(table: Table) -> Table:
+    """A whole table, with a boat's name that is written once for a block of rows put on each of them."""
+    return filled_down(table, _label_headers(table), _period_numbers)
+
+
+def _period_numbers(table: Table) -> Ints | None:
+    """Of each row; one without a time has that of the row above. None if times cannot be read."""
+    table = replace(table.unasked(), remarks={})
+    try:
+        if not _time_headers(table):
+            return None
+        by_day = _without_times_of_day(table)
+        time, undated = _times(by_day)
+        if undated[0]:
+            return None
+        time = grouped(time.of_row[np.maximum.accumulate(np.arange(len(table)) * ~undated)])
+        return periods_of(by_day.rows(time.starts())).number[time.of_row]
+    except InputError:
+        return None
+
+
+def _placed(table: Table, by_day: Table, time: Groups) -> tuple[Table, Periods, Groups, dict[str, Names]]:
+    """A logbook's ``times`` and ``periods``, its rows by period, and its ``labels``."""
+    times = replace(by_day, kept=table.kept[time.starts()])
+    periods = periods_of(times)
+    same = _same_period(times, periods)
+    labels = {
+        role: names_in(table, header, fold=role != "grade") for role, header in _label_headers(table).items()
+    }
+    return times, periods, Groups(same.of_row[time.of_row], same.size), labels
 
 
 def _read_ahead(table: Table, catch_role: str) -> None:

@@ -11,6 +11,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, Severity, caution, detail
 from mse.tables.logbook.groups import Groups, cells_of, coded, lines_in_words
+from mse.tables.periods import Periods
 from mse.tables.table import Table
 
 _NOTABLE_SHARE = 0.02
@@ -20,6 +21,9 @@ _LEAST_LONG_GAP = {"day": 14, "week": 3, "month": 2, "year": 1}
 _LONG_GAP_OVER_USUAL = 4
 _DAYS_A_YEAR = 365.25
 _STEPS_A_YEAR = {"day": _DAYS_A_YEAR, "week": _DAYS_A_YEAR / 7, "month": 12.0}
+_MOST_STRAY_ROWS = 2
+_MOST_STRAY_SHARE = 0.002
+_LEAST_ROWS_FOR_STRAYS = 20
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -122,6 +126,29 @@ def notes_on_blank_effort(table: Table, catch: Array, is_known: Flags) -> Iterat
             lines=lines_in_words(table.lines[blank]),
         )
         yield _by_weight(note, share, _NOTABLE_SHARE_WITHOUT_EFFORT)
+
+
+def notes_on_stray_dates(table: Table, time: Groups, periods: Periods) -> Iterator[Note]:
+    """A few rows that are over a year before or after all the others. ``periods`` has one for each time."""
+    order = np.argsort(periods.x)
+    gaps = np.flatnonzero(np.diff(periods.x[order]) > 1)
+    if not len(gaps) or len(table) < _LEAST_ROWS_FOR_STRAYS:
+        return
+    before = np.bincount(time.of_row)[order].cumsum()[gaps]
+    most = max(_MOST_STRAY_ROWS, _MOST_STRAY_SHARE * len(table))
+    first = gaps[before <= most].max(initial=-1) + 1
+    last = gaps[len(table) - before <= most].min(initial=len(order) - 1)
+    if len(strays := np.append(order[:first], order[last + 1 :])):
+        yield caution(
+            "logbook_stray_dates",
+            "{source}: {dates:first_few} ({lines}) is over a year from all the other rows, which run from {first} to "
+            "{last}. Check it for a slip.",
+            source=table.source,
+            dates=periods.labels[strays].tolist(),
+            lines=lines_in_words(table.lines[np.isin(time.of_row, strays)]),
+            first=str(periods.labels[order[first]]),
+            last=str(periods.labels[order[last]]),
+        )
 
 
 def notes_on_gaps(

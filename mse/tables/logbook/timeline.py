@@ -9,6 +9,7 @@ from mse.core.arrays import Dates, Ints, Labels
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.tables.form import FileForm
+from mse.tables.logbook.groups import lines_in_words
 from mse.tables.logbook.rows import Logbook
 from mse.tables.logbook.screening import note_on_idle, notes_on_gaps
 from mse.tables.logbook.totals import Summing
@@ -47,7 +48,7 @@ def timeline_of(logbook: Logbook, times: Table, periods: Periods, season: Labels
         for note in notes_on_gaps(times.source, own.step, own.number, own.labels, season):
             times.remark(note)
     if (idle := int(lengths.sum()) - len(starts)) > _MOST_IDLE_PERIODS:
-        raise _too_long(times.source, periods, starts, lengths)
+        raise _too_long(times.source, periods, times.lines[order], starts, lengths)
     if idle:
         times.remark(note_on_idle(times.source, idle))
 
@@ -113,10 +114,12 @@ def _counted_on(periods: Periods, offset: Ints) -> Periods:
     )
 
 
-def _too_long(source: str, periods: Periods, starts: Ints, lengths: Ints) -> InputError:
+def _too_long(source: str, periods: Periods, lines: Ints, starts: Ints, lengths: Ints) -> InputError:
     longest = int(lengths.argmax())
     message = tr(
-        "there are no rows between {before} and {after}. Check those dates, or keep one period with --where.",
+        "there are no rows between {before} and {after} ({lines}). Check those dates, or keep one period with "
+        "--where.",
+        lines=lines_in_words(lines[starts[longest : longest + 2]]),
         before=periods.labels[starts[longest]],
         after=periods.labels[starts[longest + 1]],
     )
