@@ -140,9 +140,24 @@ def _counted_once(table: "Table", columns: dict[str, Array]) -> dict[str, Array]
     return kept
 
 
+def _fleet_catches(table: "Table", *, beside_a_total: bool) -> tuple[str, list[str]]:
+    """The catch's role and the columns of its fleets: those that are added up, or else those beside their total."""
+    found = {role: table.candidates(role) for role in CATCH_ROLES}
+    for role, headers in found.items():
+        if len(headers) > 1:
+            return role, headers
+    for role, headers in found.items():
+        if beside_a_total and headers and table.meaning(headers[0]).part - REMARKS <= TOTALS:
+            kin = [each for each in table.cells if _kind(table.meaning(each).role) == _kind(role)]
+            parts = [each for each in kin if table.meaning(each).part - REMARKS - TOTALS]
+            if len(parts) > 1 and can_be_combined(table, role, parts):
+                return role, parts
+    return "catch", []
+
+
 def _fleet_pairs(table: "Table", efforts: list[str]) -> dict[str, str]:
-    """The catch's header by the effort's, if the catch is added up and each of those efforts is one fleet's."""
-    catches = next((found for role in CATCH_ROLES if len(found := table.candidates(role)) > 1), [])
+    """The catch's header by the effort's, if each of those efforts is that of a fleet with a catch of its own."""
+    _, catches = _fleet_catches(table, beside_a_total=len(efforts) > 1)
     if len(efforts) > 1 and efforts[0] in table.chosen.values():
         return {}
     pairs: dict[str, str] = {}
@@ -162,7 +177,7 @@ def _standard_effort(table: "Table", pairs: dict[str, str]) -> Array:
     caught, over what the main fleet's catch rate would have given it in the same rows. Catch that has no effort of
     its own is taken to have come at the others' catch rate.
     """
-    role = next(role for role in CATCH_ROLES if len(table.candidates(role)) > 1)
+    role, _ = _fleet_catches(table, beside_a_total=True)
     catch = {effort: np.nan_to_num(amounts_in(table, header, role)) for effort, header in pairs.items()}
     effort = {header: np.nan_to_num(amounts_in(table, header, "effort")) for header in pairs}
     catch = {header: np.where(effort[header] > 0, catch[header], 0.0) for header in pairs}

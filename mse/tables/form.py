@@ -29,6 +29,8 @@ class FileForm:
     notes: tuple[Note, ...] = ()
     """What was done to make a plain table of it."""
     lines_left_out: tuple[LineLeftOut, ...] = ()
+    captions: tuple[str, ...] = ()
+    """The titles above the table and the notes below it."""
     decimal: str | None = None
     """The decimal mark, if the user gave it."""
     iso_weeks: bool = False

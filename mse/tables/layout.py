@@ -42,6 +42,8 @@ class Layout:
     """The lines above the header."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """The headers that gained their cells' unit, by the file's own."""
+    footnotes: tuple[str, ...] = ()
+    """The first lines below the last row of data."""
 
 
 def lay_out(
@@ -129,7 +131,14 @@ def lay_out(
         heading=header.heading,
         renamed=renamed,
         titles=tuple(" ".join(row).strip() for _, row in above),
+        footnotes=_footnotes(body, is_data),
     )
+
+
+def _footnotes(body: Body, is_data: Flags) -> tuple[str, ...]:
+    end = len(is_data) - int(np.argmax(is_data[::-1]))
+    rows = zip(*(column[end : end + SAMPLE_ROWS].to_pylist() for column in body.columns), strict=True)
+    return tuple(text for row in rows if (text := ", ".join(filter(None, row))))
 
 
 def _header_row(start: list[NumberedRow], name: str, hints: Collection[str], header_line: int | None) -> int:

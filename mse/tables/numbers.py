@@ -121,3 +121,9 @@ def _pattern(decimal: str) -> str:
 
 def _any_holds(cells: pa.Array, pattern: str) -> bool:
     return bool(pc.any(pc.match_substring_regex(cells, pattern)).as_py())
+
+
+def holds_numbers(cells: pa.Array, *, sampled: int = 200) -> bool:
+    """Whether most of a column's first filled cells are numbers."""
+    sample = cells.filter(~is_missing(cells))[:sampled].to_pylist()
+    return 2 * sum(map(looks_like_number, sample)) > len(sample)

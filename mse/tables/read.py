@@ -15,14 +15,17 @@ from mse.tables.dates import ORDERS
 from mse.tables.delimited import split_rows
 from mse.tables.form import FileForm, LineLeftOut
 from mse.tables.header import SAMPLE_ROWS, find_header
+from mse.tables.idle_options import with_notes_on_idle_options
 from mse.tables.layout import lay_out
 from mse.tables.logbook.rows import with_boats_filled_down
 from mse.tables.logbook.weight_sold import with_weight_sold
 from mse.tables.reshape import one_row_a_period
 from mse.tables.source import TableFile, TableLike, table_file
+from mse.tables.stand_ins import with_stand_ins
 from mse.tables.table import Table
 from mse.tables.text import decode
 from mse.tables.time_columns import with_plain_time
+from mse.tables.unit_columns import with_unit_columns, with_unit_columns_marked
 from mse.tables.usage import sheet_notes
 from mse.tables.where import keep_where
 from mse.tables.workbook import Sheet, counts_from_1904, is_workbook, sheets
@@ -76,12 +79,14 @@ def read_table(source: TableLike, expected: Collection[str] = (), **options: Unp
     }
     file = table_file(source)
     table = with_roles(_whole_table(file, hints, options), columns)
+    table = with_stand_ins(with_unit_columns_marked(table))
+    table = with_notes_on_idle_options(table, sheet=options.get("sheet"), encoding=options.get("encoding"))
     table = with_plain_time(table, counts_from_1904=counts_from_1904(file.content))
     table = with_boats_filled_down(with_weight_sold(table))
     where = options.get("where") or ()
     for comparison in [where] if isinstance(where, str) else where:
         table = _selected(table, comparison)
-    return table
+    return with_unit_columns(table)
 
 
 def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) -> Table:
@@ -119,6 +124,7 @@ def _whole_table(file: TableFile, hints: Collection[str], options: ReadOptions) 
         sheet=sheet,
         notes=(*layout.notes, *other_sheets),
         lines_left_out=layout.lines_left_out,
+        captions=(*layout.titles, *layout.footnotes),
         decimal=decimal,
         renamed=layout.renamed,
         date_order=date_order,

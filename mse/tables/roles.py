@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -172,6 +173,11 @@ def meaning_given(role: str, header: str) -> ColumnMeaning:
 def is_index_role(role: str) -> bool:
     """Whether it follows the stock, as a catch rate or a survey does."""
     return role.split("_")[0] == "index" or role in _SURVEY_ROLES
+
+
+def has_only_lpue(roles: Iterable[str]) -> bool:
+    """Whether nothing but landings per unit of effort could follow the stock."""
+    return {role for role in roles if role == "effort" or is_index_role(role)} == {"lpue"}
 
 
 def amount_like(header: str) -> str:

@@ -17,6 +17,7 @@ from mse.tables.new_year import start_year
 from mse.tables.periods import Periods, periods_of
 from mse.tables.season_months import within_season
 from mse.tables.slips import slip_cautions
+from mse.tables.stand_ins import effort_question, spare_numbers
 from mse.tables.table import Table
 
 _CATCH_UNITS = {"catch_n": "animals", "catch": "", "catch_t": "t", "catch_kg": "kg"}
@@ -55,6 +56,8 @@ class CatchSeries:
     effort: Array | None
     indices: dict[str, Array]
     """The table's own indices by role, NaN where missing. See ``catch_rates``."""
+    spare_columns: tuple[str, ...] = ()
+    """Where there is neither effort nor index, the columns of numbers that might be one."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -94,8 +97,7 @@ class CatchSeries:
         if self.indices:
             return self.indices
         if self.effort is None:
-            message = tr("there is no index and no effort. Add one, or name it with --column.")
-            raise InputError(f"{self.source}: {message}")
+            raise InputError(f"{self.source}: {effort_question(self.spare_columns)}")
         return {"index": _ratio_or_nan(catch, self.effort)}
 
     def require_points(self, values: Array, least: int, other_fix: str = "") -> None:
@@ -155,6 +157,8 @@ def read_series(
         series.catch, series.effort, step=periods.step, lines=series.lines, labels=series.periods.labels
     ):
         table.remark(note)
+    if series.effort is None and not series.indices:
+        return replace(series, spare_columns=tuple(spare_numbers(table)))
     return series
 
 

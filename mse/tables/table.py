@@ -23,6 +23,7 @@ from mse.tables.roles import (
     CATCH_ROLES,
     TIME_ROLES,
     ColumnMeaning,
+    has_only_lpue,
     is_index_role,
     meaning_given,
     meaning_of,
@@ -54,6 +55,12 @@ class Table:
     """What its readers had to infer, by code. All selections of its rows share them."""
     set_aside: frozenset[str] = frozenset()
     """Headers whose cells belie their role."""
+    read_as: Mapping[str, str] = field(default_factory=dict)
+    """What a header stands for in this table, such as ``Catch (t)`` for a ``Catch`` beside a column of units."""
+    scales: Mapping[str, Array] = field(default_factory=dict)
+    """What each of a column's rows is multiplied by, where their units differ."""
+    questions: Mapping[str, str] = field(default_factory=dict)
+    """Why a column cannot be read, to be raised if it is asked for."""
     usage: Usage = field(default_factory=Usage)
     _coded: dict[str, tuple[pa.Array, pa.DictionaryArray]] = field(default_factory=dict)
     _readings: dict[str, dict[str, NumberColumn]] = field(default_factory=dict)
@@ -88,10 +95,11 @@ class Table:
 
     def meaning(self, header: str) -> ColumnMeaning:
         """A column's role and unit, as the user gave them or else as its header says."""
+        name = self.read_as.get(header, header)
         for role, chosen in self.chosen.items():
             if chosen == header:
-                return meaning_given(role.partition("+")[0], header)
-        return ColumnMeaning("") if header in self.set_aside else meaning_of(header)
+                return meaning_given(role.partition("+")[0], name)
+        return ColumnMeaning("") if header in self.set_aside else meaning_of(name)
 
     def has(self, role: str) -> bool:
         """Whether any column could have that role."""
@@ -129,11 +137,11 @@ class Table:
         raise InputError(f"{self.source}: {message}")
 
     def index_roles(self) -> list[str]:
-        """``index``, and each ``index_NAME``; only those that the user named, if any."""
+        """``index``, and each ``index_NAME``; only those that the user named, if any. A lone LPUE is ``index``."""
         roles = {header: self.meaning(header).role for header in [*self.chosen.values(), *self.cells]}
         found = {header: role for header, role in roles.items() if role.split("_")[0] == "index"}
         named = [role for header, role in found.items() if header in self.chosen.values()]
-        return list(dict.fromkeys(named or found.values()))
+        return list(dict.fromkeys(named or found.values())) or ["index"] * self.has("index")
 
     def fault(self, row: int, role: str, message: str) -> InputError:
         """An error to raise, placed at a row's line and a role's column."""
@@ -170,10 +178,12 @@ class Table:
         return values
 
     def numbers_under(self, header: str, *, least: float = -math.inf) -> Array:
-        """One column as it is written, with NaN for a missing value."""
+        """One column as it is written, but in one unit, with NaN for a missing value."""
         self._note_use(header)
         column = self._number_column(header)
         values = column.values[self.kept]
+        if header in self.scales:
+            values = values * self.scales[header][self.kept]
         unreadable = column.unreadable[self.kept]
         if (row := first_true(unreadable | (values < least))) is None:
             return values
@@ -237,17 +247,22 @@ class Table:
             if "+" not in given and self.meaning(header).role == role:
                 return [each for key, each in self.chosen.items() if key.partition("+")[0] == given]
         free = [header for header in self.cells if header not in (*self.chosen.values(), *self.set_aside)]
-        if role in free:
+        if role in free and role not in self.read_as:
             return [role]
-        if same_words := [header for header in free if plain(header) == plain(role)]:
+        names = {header: self.read_as.get(header, header) for header in free}
+        if same_words := [header for header in free if plain(names[header]) == plain(role)]:
             return same_words
-        meanings = {header: meaning_of(header) for header in free}
+        meanings = {header: meaning_of(names[header]) for header in free}
+        if role == "index" and has_only_lpue(self.meaning(header).role for header in self.cells):
+            return self.candidates("lpue")
         if role in (*CATCH_ROLES, "effort"):
             is_chosen = any(self.meaning(header).role in CATCH_ROLES for header in self.chosen.values())
             return best_headers(meanings, role, is_catch_chosen=is_chosen)
         return [header for header in free if meanings[header].role == role]
 
     def _note_use(self, header: str) -> None:
+        if header in self.questions:
+            raise InputError(f"{self.source}: {self.questions[header]}")
         meaning = self.meaning(header)
         if meaning.is_doubtful:
             raise InputError(f"{self.source}: {unit_question(header, meaning)}")

@@ -12,27 +12,29 @@ from mse.core.messages import tr, tr_n
 from mse.core.notes import Note, Severity, caution, detail
 from mse.core.wording import first_few
 from mse.tables.fleets import agree, amounts_in
-from mse.tables.numbers import is_missing, looks_like_number
+from mse.tables.idle_options import idle_option
+from mse.tables.numbers import holds_numbers
 from mse.tables.roles import CATCH_ROLES, LABEL_ROLES, TIME_ROLES, amount_like, is_index_role
 from mse.tables.table import Table
+from mse.tables.unit_columns import notes_on_captions
 from mse.tables.vocabulary import FLEETS
 
 _MOST_HEADERS_LISTED = 12
-_CELLS_SAMPLED = 200
 _SAME_RATE = 0.05
 """The spread of the log of an index over catch per effort, below which they are one series."""
 
 
 def reading_notes(tables: Sequence[Table]) -> list[Note]:
-    """What a reader must know of the tables of a job that is done. The first is the job's main table.
-
-    ``--zero-is-missing`` is an ``InputError`` if no index was read.
-    """
+    """What a reader must know of the tables of a job that is done. The first is the job's main table."""
     main = tables[0]
+    notes = [note for table in tables for note in _notes(table)]
     if main.form.zero_is_missing and not any(is_index_role(role) for each in tables for role in _used(each)):
-        message = tr("--zero-is-missing has no effect, since no index is read from it. Leave it out.")
-        raise InputError(f"{main.source}: {message}")
-    return [note for table in tables for note in _notes(table)]
+        notes.append(_of_file(main, idle_option("--zero-is-missing", tr("no index is read from it"))))
+    return notes
+
+
+def _of_file(table: Table, note: Note) -> Note:
+    return Note(note.code, note.severity, f"{table.source}: {note.text}", note.values)
 
 
 def _notes(table: Table) -> Iterator[Note]:
@@ -41,13 +43,14 @@ def _notes(table: Table) -> Iterator[Note]:
     notes = list(table.usage.notes)
     unread_rows = list(_unread_rows(table))
     looked_at = table.unasked()
+    yield from notes_on_captions(table)
     yield from _on_idle_roles(table)
     yield from _on_columns(looked_at, _used(table), unused)
     yield from notes
     yield from table.remarks.values()
     yield from _on_rivals(looked_at, _used(table))
     for note in table.layout_notes():
-        yield Note(note.code, note.severity, f"{table.source}: {note.text}", note.values)
+        yield _of_file(table, note)
     yield from _on_lines(table)
     yield from unread_rows
 
@@ -92,7 +95,7 @@ def _on_columns(table: Table, used: dict[str, str], unused: list[str]) -> Iterat
         for header in unused
         if header not in table.set_aside
         and amount_like(header) not in settled
-        and _holds_numbers(table, header)
+        and holds_numbers(table.cells[header])
     ]
     if repeats := [header for header in doubtful if _adds_nothing(table, used, header, doubtful)]:
         yield detail(
@@ -117,12 +120,6 @@ def _on_columns(table: Table, used: dict[str, str], unused: list[str]) -> Iterat
             source=table.source,
             headers=first_few(rest, _MOST_HEADERS_LISTED),
         )
-
-
-def _holds_numbers(table: Table, header: str) -> bool:
-    cells = table.cells[header]
-    sample = cells.filter(~is_missing(cells))[:_CELLS_SAMPLED].to_pylist()
-    return 2 * sum(map(looks_like_number, sample)) > len(sample)
 
 
 def _adds_nothing(table: Table, used: dict[str, str], header: str, others: list[str]) -> bool:

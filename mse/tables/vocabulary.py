@@ -174,3 +174,40 @@ LIKE_AMOUNTS = {
     "weight": _set("weight poids peso"),
 }
 """The words that make an unused column worth a caution."""
+
+LINKS = _set(_PARTICLES, "a at en in em no n nb nr num number nombre numero total")
+"""What may join or count the words of the names below."""
+FISHING_TIMES = _set(
+    "days jours journees dias jornadas time temps tiempo tempo duration duree duracion duracao"
+)
+AT_SEA = _set(
+    "sea mer mar fished fishing peche peches pesca pescados faena absent trip maree marea viagem",
+    "tow towed towing trawled trawling chalutage arrastre arrasto",
+)
+CLOCK_UNITS = {
+    word: minutes
+    for words, minutes in (
+        ("h hr hrs hour hours heure heures hora horas", 60.0),
+        ("min mins mn minute minutes minuto minutos", 1.0),
+    )
+    for word in words.split()
+}
+"""In minutes. A day is not among them, since a day's fishing is not 24 hours'."""
+WEEKS = _set("week wk semaine semana")
+WEEK_EDGES = _set(
+    "ending ended end beginning starting start commencing date iso fin debut finissant terminant se commencant",
+    "inicio fim final terminada termina que fecha data",
+)
+REGISTRATIONS = frozenset(
+    frozenset(name.split("_"))
+    for name in _set(
+        "pln rss registration reg external_marking external_mark call_sign callsign ircs mmsi imo immat",
+        "indicatif_radio marquage_externe matricula_folio distintivo_llamada conjunto_identificacao",
+    )
+)
+"""What a vessel is known by, besides its name."""
+UNIT_HEADERS = _set("unit units uom unite unites unidad unidades unidade measure")
+UNIT_QUALIFIERS = _set(
+    "name code measurement mesure medida weight poids peso quantity quantite cantidad quantidade"
+)
+"""Beside ``unit``, these do not say of which column."""

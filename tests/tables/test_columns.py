@@ -200,8 +200,8 @@ def test_zero_may_mean_a_missing_index(command, tmp_path):
     with pytest.raises(mse.InputError, match=r"only 6 periods.*--start-unfished"):
         mse.fit("production", file, zero_is_missing=True)
     assert mse.fit("production", file, zero_is_missing=True, start_unfished=True).facts["usable"]
-    with pytest.raises(mse.InputError, match="--zero-is-missing has no effect"):
-        mse.fit("leslie", FILES / "leslie-in-kg.csv", zero_is_missing=True)
+    notes = mse.fit("leslie", FILES / "leslie-in-kg.csv", zero_is_missing=True).notes
+    assert any("--zero-is-missing had no effect" in note for note in notes)
 
     (tmp_path / "t.csv").write_text("day,catch,cpue\n1,200,20\n2,160,0\n3,128,12.8\n4,102.4,10.24")
     assert command("fit", "leslie", tmp_path / "t.csv", "--zero-is-missing", "--out", tmp_path / "f")[0] == 0

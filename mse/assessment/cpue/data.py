@@ -18,6 +18,7 @@ from mse.tables.logbook.rows import Logbook, read_logbook
 from mse.tables.logbook.totals import Summing
 from mse.tables.logbook.trips import RowEffort, trips_of
 from mse.tables.periods import has_time
+from mse.tables.stand_ins import spare_numbers
 from mse.tables.table import Table
 
 _USUAL_FACTORS = ("vessel", "gear", "port", "area", "fleet")
@@ -123,10 +124,21 @@ def read_trips(table: Table, options: Options) -> Trips:
         notes=[
             *_notes_of(logbook, [column.header for column in columns]),
             *(() if logbook.effort else effort.notes),
+            *_notes_on_spare_numbers(table, [column.header for column in columns]),
             *_notes_on_blanks(table, blanks),
             *notes_on_ends(logbook.periods, step),
         ],
     )
+
+
+def _notes_on_spare_numbers(table: Table, factors: list[str]) -> Iterator[Note]:
+    if not table.has("effort") and (spare := [each for each in spare_numbers(table) if each not in factors]):
+        yield caution(
+            "cpue_effort_candidates",
+            "There is no column of effort, so longer trips would pass for a larger stock. If the effort is among "
+            '{headers:first_few}, add --column "effort=HEADER".',
+            headers=spare,
+        )
 
 
 def _factor_columns(logbook: Logbook, options: Options, step: str, catch_role: str) -> list[Names]:
