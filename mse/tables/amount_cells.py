@@ -13,7 +13,14 @@ from mse.core.words import plain
 from mse.tables.body import holds_character, may_hold
 from mse.tables.cell_forms import hours_of, number_and_unit, without_mark
 from mse.tables.numbers import looks_like_number
-from mse.tables.roles import CATCH_ROLES, KILOGRAMS_OF_ROLE, is_index_role, is_unit, meaning_given
+from mse.tables.roles import (
+    CATCH_ROLES,
+    KILOGRAMS_OF_ROLE,
+    is_fishing_time,
+    is_index_role,
+    is_unit,
+    meaning_given,
+)
 from mse.tables.vocabulary import EFFORT_UNITS
 
 _WITH_A_UNIT = (*CATCH_ROLES, *KILOGRAMS_OF_ROLE)
@@ -32,7 +39,8 @@ def plain_amounts(cells: Mapping[str, pa.Array], roles: Mapping[str, str]) -> Pl
     """Cells that start with no digit, such as notes below the table, are left alone."""
     found = PlainAmounts({}, {}, [])
     for header, column in cells.items():
-        role = roles[header]
+        # Under Horas alone, 7:30 may be the time of day.
+        role = "effort" if is_fishing_time(header, bare_hours=False) else roles[header]
         is_amount = role in (*_WITH_A_UNIT, "effort") or is_index_role(role)
         has_more = is_amount and (
             may_hold(column, r"[0-9][\s\pZ(\[]*\pL") or any(holds_character(column, each) for each in ":*")

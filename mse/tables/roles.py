@@ -10,15 +10,19 @@ from mse.core.words import plain
 from mse.tables.units import Unit, header_parts, read_unit
 from mse.tables.vocabulary import (
     ANIMALS,
+    AT_SEA,
+    CLOCK_UNITS,
     CURRENCIES,
     EFFORT_UNITS,
     FILLERS,
+    FISHING_TIMES,
     FLEET_WORDS,
     FLEETS,
     KILOGRAMS,
     LABEL_WORDS,
     LABELS,
     LIKE_AMOUNTS,
+    LINKS,
     MULTIPLES,
     NAMES,
     NOT_AMOUNTS,
@@ -178,6 +182,15 @@ def is_index_role(role: str) -> bool:
 def has_only_lpue(roles: Iterable[str]) -> bool:
     """Whether nothing but landings per unit of effort could follow the stock."""
     return {role for role in roles if role == "effort" or is_index_role(role)} == {"lpue"}
+
+
+def is_fishing_time(header: str, *, bare_hours: bool = True) -> bool:
+    """Whether it is such as ``Days at sea``. ``Days`` or ``Time`` alone may say when, and not for how long."""
+    words = set(_words(header)) - LINKS
+    if not words <= {*FISHING_TIMES, *AT_SEA, *CLOCK_UNITS}:
+        return False
+    has_hours = bool(words & {"hours", "heures", "horas", "hrs"})
+    return (has_hours and bare_hours) or bool(words & AT_SEA and (has_hours or words & FISHING_TIMES))
 
 
 def amount_like(header: str) -> str:

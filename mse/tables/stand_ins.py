@@ -7,12 +7,9 @@ from mse.core.messages import tr
 from mse.core.notes import detail
 from mse.core.words import plain
 from mse.tables.numbers import holds_numbers
-from mse.tables.roles import is_cohort_role, is_index_role, is_role
+from mse.tables.roles import is_cohort_role, is_fishing_time, is_index_role, is_role
 from mse.tables.table import Table
 from mse.tables.vocabulary import (
-    AT_SEA,
-    CLOCK_UNITS,
-    FISHING_TIMES,
     LINKS,
     REGISTRATIONS,
     WEEK_EDGES,
@@ -66,7 +63,7 @@ def _stand_ins(table: Table, words: dict[str, frozenset[str]]) -> Iterator[tuple
     times = [
         header
         for header, own in words.items()
-        if _is_fishing_time(own) and holds_numbers(table.cells[header])
+        if is_fishing_time(header) and holds_numbers(table.cells[header])
     ]
     # Of days at sea and hours fished, the user must choose.
     if len(times) == 1 and "effort" not in roles and not any(map(is_index_role, roles)):
@@ -79,10 +76,3 @@ def _stand_ins(table: Table, words: dict[str, frozenset[str]]) -> Iterator[tuple
     ]
     if marks and "vessel" not in roles:
         yield "vessel", marks[0]
-
-
-def _is_fishing_time(words: frozenset[str]) -> bool:
-    """``Days`` or ``Time`` alone may say when, and not for how long."""
-    if not words <= {*FISHING_TIMES, *AT_SEA, *CLOCK_UNITS}:
-        return False
-    return bool(words & {"hours", "heures", "horas", "hrs"} or (words & FISHING_TIMES and words & AT_SEA))

@@ -181,9 +181,7 @@ class Table:
         """One column as it is written, but in one unit, with NaN for a missing value."""
         self._note_use(header)
         column = self._number_column(header)
-        values = column.values[self.kept]
-        if header in self.scales:
-            values = values * self.scales[header][self.kept]
+        values = (column.values * self.scales[header] if header in self.scales else column.values)[self.kept]
         unreadable = column.unreadable[self.kept]
         if (row := first_true(unreadable | (values < least))) is None:
             return values
