@@ -12,13 +12,14 @@ import tomlkit
 import mse
 from benchmarks.measure import Row, best_seconds, mse_command
 from mse.analysis.grid.summary import grid_statistics, summary_table
+from mse.core.calendars import whole_month_calendars
 from mse.core.compiled import uncompiled
 from mse.inputs.draws import Draws
 from mse.operating_model import grid_terms, numpy_model
 from mse.simulation.equilibrium import Equilibrium
 
 DRAWS = 1000
-BASELINE_CALENDARS = range(0, 4096, 128)
+BASELINE_CALENDARS = whole_month_calendars()[::128]
 """NumPy costs the same for every calendar, so a sample of them gives its rate."""
 
 

@@ -9,7 +9,6 @@ from mse.analysis.assumptions import assumptions
 from mse.core import defaults
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n, translatable
-from mse.core.months import calendar_text
 from mse.inputs.load import Settings, load_policies, load_scenario, policies_for
 from mse.inputs.shipped import holds_priors, locate_any
 from mse.inputs.study import load_study
@@ -86,9 +85,12 @@ def _check_policies(file: str | Path) -> CheckedFile:
     rows = [(*policy.levers, policy.rule.kind if policy.rule else "") for policy in policies.policy]
     rows += [(*levers, "") for levers in policies.combinations()]
     table = pd.DataFrame(
-        rows, columns=["policy", "min_weight_g", "closed_months", "f_month", "effort", "rule"]
+        rows, columns=["policy", "min_weight_g", "closed_months", "f_month", "effort", "measures", "rule"]
     )
-    table["closed_months"] = table["closed_months"].map(calendar_text)
+    table["closed_months"] = table["closed_months"].map(lambda calendar: calendar.text)
+    table["measures"] = table["measures"].map(lambda measures: measures.label)
+    if not table["measures"].any():
+        table = table.drop(columns="measures")
     if not policies.uses_effort():
         table = table.drop(columns="effort")
     verdict = tr(

@@ -53,7 +53,7 @@ def grid_ceiling_notes(grid: EvaluatedGrid, recommended: str | None) -> Iterator
 def reference_f_notes(scenario: Scenario, policy: Policy, *, f_msy: float, max_f: float) -> Iterator[Note]:
     """How the F of the reference points differs from that which is applied."""
     draws = Draws.point(scenario)
-    factor = open_month_factor(draws["implementation.effort_shift"], policy.calendar.bit_count())[0]
+    factor = open_month_factor(draws["implementation.effort_shift"], policy.calendar.months_closed)[0]
     if factor > 1:
         yield detail(
             "reference_effort_shift",

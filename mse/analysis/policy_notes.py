@@ -41,7 +41,7 @@ def largest_size_notes(recommended: Policy, today: Policy, tried_g: Array) -> It
 
 def closure_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
     """A caution if more months are closed, and the scenario does not say where their effort goes."""
-    closes_more = recommended.calendar.bit_count() > today.calendar.bit_count()
+    closes_more = recommended.calendar.months_closed > today.calendar.months_closed
     if closes_more and recommended.level and "effort_shift" not in scenario.implementation.model_fields_set:
         yield caution(
             "closure_removes_effort",

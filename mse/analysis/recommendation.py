@@ -10,6 +10,7 @@ import pandas as pd
 
 from mse.analysis.metrics.paired import is_within_noise
 from mse.core.arrays import Array, Flags, Ints
+from mse.core.calendars import Calendars
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 
@@ -268,13 +269,13 @@ def nearest_miss(candidates: Candidates, limits: Limits) -> str | None:
     return candidates.names[simplest_of_best(candidates, allowed, limits)]
 
 
-def size_of_change(min_weight_g: Array, calendar: Ints, effort: Array, today: Policy) -> Array:
+def size_of_change(min_weight_g: Array, calendar: Calendars, effort: Array, today: Policy) -> Array:
     """How far policies are from today's, in doublings of a size or of the effort in an open month."""
     if today.min_weight_g:
         in_size = np.abs(np.log2(np.maximum(min_weight_g, 1) / today.min_weight_g))
     else:
         in_size = min_weight_g / max(min_weight_g.max(), 1)
-    in_closure = np.bitwise_count(calendar ^ today.calendar) / _MONTHS_LIKE_A_DOUBLING
+    in_closure = calendar.months_from(today.calendar) / _MONTHS_LIKE_A_DOUBLING
     in_effort = np.abs(np.log2(np.maximum(effort, _LEAST_EFFORT)))
     return in_size + in_closure + in_effort
 

@@ -11,7 +11,6 @@ from mse.analysis.facts import Influence, Reversal, Side
 from mse.analysis.metrics.performance import share_of
 from mse.analysis.recommendation import Verdict
 from mse.core.arrays import Array, Flags
-from mse.core.months import open_flags
 from mse.inputs.draws import Draws
 from mse.inputs.names import plain_name
 from mse.inputs.policy import FixedPolicies, Policy
@@ -107,7 +106,7 @@ def uncertain_inputs(draws: Draws) -> dict[str, Array]:
     life = life_table(draws)
     inputs = {key: draws[key] for key in scenario.uncertain() if not _NO_SINGLE_INPUT.fullmatch(key)}
     if scenario.today:
-        f_month = np.broadcast_to(todays_f(draws), (draws.count, 12))[:, open_flags(scenario.today.calendar)]
+        f_month = np.broadcast_to(todays_f(draws), (draws.count, 12))[:, scenario.today.calendar.is_open]
         months_fished = (f_month > 0).sum(axis=1)
         inputs["today.f_month"] = f_month.sum(axis=1) / np.maximum(months_fished, 1)
     if steepness_model := SteepnessModel.of(draws, life):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mse.core.arrays import Array
+from mse.core.calendars import ALWAYS_OPEN
 from mse.core.notes import Note, caution
 from mse.inputs.draws import Draws
 from mse.inputs.scenario import Scenario
@@ -29,7 +30,7 @@ class StockCalendar:
     def of(cls, draws: Draws) -> "StockCalendar":
         """Over all of those draws together."""
         cohorts = cohorts_of(life_table(draws), hatch_shares(draws))
-        after = numbers_at_age(cohorts, 0.0, 0, 0.0).alive_after
+        after = numbers_at_age(cohorts, 0.0, ALWAYS_OPEN, 0.0).alive_after
         return cls(cohorts, np.concatenate([cohorts.hatchlings, after[..., :-1]], axis=-1))
 
     def hatching(self) -> Array:

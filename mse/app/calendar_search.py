@@ -7,7 +7,6 @@ import pandas as pd
 from mse.analysis.grid.summary import grid_summary
 from mse.app.choice import objective_of
 from mse.core.documents import Document
-from mse.core.months import calendar_from_text
 from mse.inputs.load import load_policies
 from mse.inputs.scenario import Scenario
 from mse.reporting.pages.grid_words import Lever
@@ -41,9 +40,9 @@ class CalendarSearch(NamedTuple):
     def best(self, summary: pd.DataFrame, policies: Document, least_spawners: float) -> pd.Series | None:
         """The objective's row for the best calendar that leaves that share of today's spawners, if any does."""
         # The reference is in the summary too, and counts only if it lies within the search.
-        calendars = load_policies(policies).grid[0].calendars()
+        closures = [calendar.text for calendar in load_policies(policies).grid[0].calendars()]
         rows = summary[(summary["min_weight_g"] == self.size_g) & (summary[self.lever] == self.level)]
-        rows = rows[rows["closed_months"].map(calendar_from_text).isin(calendars)]
+        rows = rows[rows["closed_months"].isin(closures)]
         enough = rows["policy"][(rows["metric"] == "spawners") & (rows["relative"] >= least_spawners - 1e-9)]
         gains = rows[rows["policy"].isin(enough) & (rows["metric"] == objective_of(summary))]
         return None if gains.empty else gains.loc[gains["mean"].idxmax()]

@@ -14,8 +14,8 @@ from mse.analysis.recommendation import Limits
 from mse.analysis.scenario_notes import scenario_notes
 from mse.app.state import shipped_scenarios
 from mse.core import defaults
+from mse.core.calendars import Calendar
 from mse.core.documents import Document
-from mse.core.months import calendar_of
 from mse.core.notes import Note, Severity, texts
 from mse.inputs.load import document_of, load_policies
 from mse.inputs.policy import Policy
@@ -35,7 +35,7 @@ def varied_policy(
     today: Policy, size_g: float, closed: Sequence[int], level: float, name: str = ""
 ) -> Document:
     """Today's policy with other levers. ``level`` is an F or an effort, whichever today's states."""
-    policy = document_of(today.varied(size_g, calendar_of(closed), level))
+    policy = document_of(today.varied(size_g, Calendar.of(closed), level))
     return policy | {"name": name or policy["name"]}
 
 

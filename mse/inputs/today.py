@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_validator
 
+from mse.core.calendars import Calendar
 from mse.core.messages import tr
-from mse.core.months import calendar_of
 from mse.inputs.base import Count, Month, Months, NonNegativeNumber, Spec, key, problem
+from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
 
 EvidenceGrade = Literal["data", "assumptions", "none"]
@@ -42,17 +43,18 @@ class Today(Spec):
     closed_months: Months = key(
         (), name="today's closed months", about="The months in which fishing is closed today."
     )
+    closed: Spans = key((), name="today's closed dates", about="They add to `closed_months`.")
 
     @property
-    def calendar(self) -> int:
-        """Its closed months, as ``mse.core.months.calendar_of`` packs them."""
-        return calendar_of(self.closed_months)
+    def calendar(self) -> Calendar:
+        """Its closed months and dates together."""
+        return calendar_of(self.closed_months, self.closed)
 
     @property
     def usual_f(self) -> float:
         """The mean F of the open months, with each value at its point."""
         by_month = self.f_month if isinstance(self.f_month, tuple) else (self.f_month,) * 12
-        open_f = [point_of(f) for month, f in enumerate(by_month, 1) if month not in self.closed_months]
+        open_f = [point_of(f) for month, f in enumerate(by_month, 1) if month not in self.calendar.months]
         return sum(open_f) / len(open_f) if open_f else 0.0
 
     @model_validator(mode="after")

@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
-from mse.core.months import open_flags
+from mse.core.calendars import Calendar, HalfYears
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model.grid_layout import Fishing
-
-_SIX_MONTHS = 0b111111
 
 
 def seasonal_factor(scenario: Scenario) -> Array:
@@ -42,9 +40,9 @@ def policy_f(draws: Draws, policy: Policy) -> Array:
     return policy.fixed_level * f_per_level(draws, policy.by_effort)
 
 
-def open_month_factor(effort_shift: Array, closed_months: Ints | int) -> Array:
+def open_month_factor(effort_shift: Array, closed_months: Array | Ints | float) -> Array:
     """F in an open month over the stated F, once that share of the closed months' effort has moved to it."""
-    return 1 + effort_shift * (closed_months / np.maximum(12 - closed_months, 1))
+    return 1 + effort_shift * (closed_months / np.where(closed_months < 12, 12 - closed_months, 1))
 
 
 class FleetHabits(NamedTuple):
@@ -74,14 +72,18 @@ class FleetHabits(NamedTuple):
         """Those of a fleet that can apply any F."""
         return self._replace(max_f_month=np.full_like(self.max_f_month, np.inf))
 
-    def fishing(self, min_weight_g: float, f_month: Array, closed_months: int) -> Fishing:
-        """What becomes of a stated size and F, under a calendar that closes so many months."""
+    def fishing(self, min_weight_g: float, f_month: Array, calendar: Calendar) -> Fishing:
+        """What becomes of a stated size and F. A month that is partly closed is open, at the mean F of its days."""
         ceiling = self.max_f_month[:, None]
+        shifted = open_month_factor(self.effort_shift, calendar.months_closed)
+        open_f = np.minimum(f_month * shifted[:, None], ceiling)
+        closed_f = np.minimum(f_month * self.closed_season_share[:, None], ceiling)
+        if part_months := calendar.part_months:
+            open_f = part_months.open_share * open_f + (1 - part_months.open_share) * closed_f
+            closed_f = closed_f * np.ones(12)
         return Fishing(
-            open_f=np.minimum(
-                f_month * open_month_factor(self.effort_shift, closed_months)[:, None], ceiling
-            ),
-            closed_f=np.minimum(f_month * self.closed_season_share[:, None], ceiling),
+            open_f=open_f,
+            closed_f=closed_f,
             min_weight_g=float(min_weight_g),
             kept_from_g=float(self.undersized_from_ratio * min_weight_g),
             undersized_share=np.ascontiguousarray(self.undersized_share),
@@ -90,8 +92,7 @@ class FleetHabits(NamedTuple):
 
 def policy_fishing(draws: Draws, policy: Policy) -> Fishing:
     """What the fleet does under a fixed policy."""
-    closed_months = policy.calendar.bit_count()
-    return FleetHabits.of(draws).fishing(policy.min_weight_g, policy_f(draws, policy), closed_months)
+    return FleetHabits.of(draws).fishing(policy.min_weight_g, policy_f(draws, policy), policy.calendar)
 
 
 def f_at_ceiling(scenario: Scenario, policy: Policy) -> float:
@@ -104,25 +105,27 @@ def f_at_ceiling(scenario: Scenario, policy: Policy) -> float:
     unit_f = f_per_level(draws, policy.by_effort)
     if scenario.today and policy.by_effort:
         unit_f = unit_f / scenario.today.usual_f
-    wanted = habits.without_ceiling().fishing(0, unit_f, policy.calendar.bit_count())
-    busiest = np.where(open_flags(policy.calendar), wanted.open_f, wanted.closed_f).max()
+    wanted = habits.without_ceiling().fishing(0, unit_f, policy.calendar)
+    busiest = np.where(policy.calendar.is_open, wanted.open_f, wanted.closed_f).max()
     return float(habits.max_f_month[0] / busiest) if busiest > 0 else np.inf
 
 
 def f_over_year(open_f: Array, closed_f: Array, calendars: Ints) -> Array:
-    """A year's F as ``[draw, calendar]``. Months are added in order, so that the other calendars cannot matter."""
+    """A year's F as ``[draw, calendar]``, from ``month_bits``. Months are added in order, so that results repeat."""
     if open_f.shape[1] == 1:
         closed_months = np.bitwise_count(calendars).astype(float)
         total = open_f * (12 - closed_months)
         return total + closed_f * closed_months if closed_f.any() else total
     halves = []
-    # Thousands of calendars share at most 64 patterns in each half of the year.
-    for first_month in (0, 6):
-        patterns, pattern_of = np.unique(calendars >> first_month & _SIX_MONTHS, return_inverse=True)
-        half = np.zeros((len(open_f), len(patterns)))
-        for step in range(6):
-            month = first_month + step
-            half += np.where(patterns >> step & 1, closed_f[:, month, None], open_f[:, month, None])
+    half_years = HalfYears.of(calendars)
+    for first_month, patterns, pattern_of in zip(
+        (0, 6), half_years.patterns, half_years.pattern_of, strict=True
+    ):
+        half = np.zeros((len(open_f), patterns))
+        for month in range(first_month, first_month + 6):
+            half += np.where(
+                half_years.is_open[month, :patterns], open_f[:, month, None], closed_f[:, month, None]
+            )
         halves.append(half.take(pattern_of, axis=1))
     return halves[0] + halves[1]
 

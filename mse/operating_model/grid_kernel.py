@@ -14,11 +14,11 @@ Every inner loop runs over the patterns of a half-year, with no branch, and comp
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
+from mse.core.calendars import HalfYears
 from mse.core.compiled import kernel
 from mse.core.threads import in_parallel, slices
 from mse.operating_model.grid_layout import Fishing
@@ -27,18 +27,6 @@ from mse.operating_model.grid_terms import METRIC_COUNT, UNROLL, fill_per_animal
 from mse.operating_model.life_layout import LifeTable
 
 _FEWEST_DRAWS_A_THREAD = 64
-_SIX_MONTHS = 0b111111
-
-
-class _HalfYears(NamedTuple):
-    """Calendars, each split into a pattern of open months for each half of the year."""
-
-    is_open: Flags
-    """``[month, pattern]``: each half's distinct patterns."""
-    patterns: Ints
-    """``[half]``: how many there are."""
-    pattern_of: Ints
-    """``[half, calendar]``: the two that make up each calendar."""
 
 
 def evaluate(
@@ -65,7 +53,7 @@ def evaluate(
     fishing : Fishing
         Fishing mortality in an open month and in a closed one, and which animals are kept.
     calendars : array (calendar,)
-        Closure calendars as 12-bit numbers. Bit 0 is set when January is closed.
+        Each calendar's ``month_bits``. A month that is partly closed has its mean F in ``fishing``.
     settling : array (draw, 2), optional
         How hatching answers to spawners, from ``grid_steepness.settling_curve``. Left out, it does not.
     out : array (draw, metric, calendar), optional
@@ -80,7 +68,7 @@ def evaluate(
     """
     draws = len(hatchlings)
     results = np.empty((draws, METRIC_COUNT, len(calendars))) if out is None else out
-    half_years = _half_years(calendars)
+    half_years = HalfYears.of(calendars)
     curve = np.zeros((draws, 2)) if settling is None else settling
 
     def work(part: slice) -> None:
@@ -100,16 +88,6 @@ def evaluate(
     draws_a_thread = max(_FEWEST_DRAWS_A_THREAD, math.ceil(draws / threads))
     in_parallel(work, slices(draws, draws_a_thread), threads)
     return results
-
-
-def _half_years(calendars: Ints) -> _HalfYears:
-    halves = [np.unique(half, return_inverse=True) for half in (calendars & _SIX_MONTHS, calendars >> 6)]
-    patterns = np.array([len(distinct) for distinct, _ in halves])
-    is_open = np.zeros((12, patterns.max()), bool)
-    for half, (distinct, _) in enumerate(halves):
-        closed = (distinct >> np.arange(6)[:, None]) & 1
-        is_open[6 * half : 6 * half + 6, : len(distinct)] = closed == 0
-    return _HalfYears(is_open, patterns, np.array([inverse for _, inverse in halves]))
 
 
 @kernel

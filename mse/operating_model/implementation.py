@@ -1,6 +1,7 @@
 """The implementation model: from advice to fishing, by a fleet that does not do quite as it is told."""
 
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_
 from typing import Protocol
 
 import numpy as np
@@ -72,8 +73,10 @@ class WholeFleet:
         self._f_per_level = f_by_month.T[months, None]
         self._scales_level = policy.by_effort or om.scenario.implementation.seasonal_f is not None
         self._share_of_f = _share_of_f(om)
-        self._calendars = np.array([policy.calendar_for(segment) for segment in om.segments])
-        self._closed_by_policy: Flags = ((self._calendars >> months[:, None]) & 1 == 1)[..., None]
+        self._calendars = [policy.calendar_for(segment) for segment in om.segments]
+        self._open_share = np.array([each.open_share[months] for each in self._calendars]).T[..., None]
+        self._closed_by_policy: Flags = self._open_share == 0
+        self._has_part_months = any(each.part_months for each in self._calendars)
 
         self._common_quota = policy.sharing == "common"
         self._pool_shares = np.ones(1) if self._common_quota else _segments_quota_shares(om, policy)
@@ -161,10 +164,12 @@ class WholeFleet:
         om = self._om
         history = om.reference.as_history(om.scenario.history_f_month or None)
         f_month = policy_f(om.draws, history) if history.level else _PATTERN_F * f_per_level(om.draws, False)
-        closed_to_all = int(np.bitwise_and.reduce(self._calendars))
+        closed_to_all = reduce(and_, self._calendars)
+        if closed_to_all.part_months:
+            f_month = f_month * closed_to_all.open_share
         hatchlings = hatch_shares(om.draws)
         fishing = Fishing.as_told(self._policy.min_weight_g, f_month)
-        by_grade = landings_t(om.life, hatchlings, fishing, closed_to_all)
+        by_grade = landings_t(om.life, hatchlings, fishing, closed_to_all.is_open)
         return by_grade.sum(axis=2).T[om.timeline.calendar_months]
 
     def _use_gear_of(self, policy: Policy) -> None:
@@ -184,7 +189,8 @@ class WholeFleet:
         if self._om.scenario.faults and year >= self._om.timeline.past_years:
             self._meet_faults(year)
         # Effort can move only out of the closures that are known when the year starts.
-        self._open_month_factor = open_month_factor(self._effort_shift, self._closed.sum(axis=0))
+        months_closed = sum_in_order(np.where(self._closed, 1.0, 1 - self._open_share))
+        self._open_month_factor = open_month_factor(self._effort_shift, months_closed)
         self._quota_t = advice.quota_t
         if advice.quota_t is not None:
             pursued_t = advice.quota_t * self._quota_error[:, year] / self._reported_share
@@ -217,6 +223,8 @@ class WholeFleet:
             self._asked_f[step:] = (open_f * ~self._closed[step:].all(axis=1, keepdims=True))[:, 0]
             closed_f = np.minimum(closed_f, self._max_f)
             open_f = np.minimum(open_f, self._max_f)
+        if self._has_part_months:
+            open_f = self._open_share[step:] * open_f + (1 - self._open_share[step:]) * closed_f
         self._f_month[step:] = np.where(self._closed[step:], closed_f, open_f)
         if self._om.scenario.fleet:
             self._f_month[step:] *= self._share_of_f[step:]

@@ -10,8 +10,8 @@ from mse.operating_model.life_layout import LifeTable
 
 
 @kernel
-def landings_t(life: LifeTable, hatchlings: Array, fishing: Fishing, calendar: int) -> Array:
-    """Live tonnes ``[draw, month, grade]``."""
+def landings_t(life: LifeTable, hatchlings: Array, fishing: Fishing, is_open: Flags) -> Array:
+    """Live tonnes ``[draw, month, grade]``, under a calendar's ``is_open``."""
     draws, seasons, groups, ages = life.weight_g.shape
     f_columns = fishing.open_f.shape[1]
     out = np.zeros((draws, 12, life.price_per_kg.shape[1]))
@@ -32,7 +32,7 @@ def landings_t(life: LifeTable, hatchlings: Array, fishing: Fishing, calendar: i
                         if_closed = _month_of_fishing(life, at, fishing.closed_f[draw, 0], kept)
                     for hatched in range(12):
                         month = (hatched + age) % 12
-                        is_closed = calendar >> month & 1
+                        is_closed = not is_open[month]
                         if f_columns == 1:
                             survival, each_t = if_closed if is_closed else if_open
                         else:

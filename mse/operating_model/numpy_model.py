@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.core.arrays import Array, Ints
+from mse.core.calendars import Calendar
 from mse.operating_model.life_layout import METRICS, LifeTable, Metric
 
 
@@ -75,7 +76,7 @@ def cohorts_of(life: LifeTable, hatchlings: Array) -> Cohorts:
 
 
 def numbers_at_age(
-    cohorts: Cohorts, min_weight_g: float, calendar: int, f_month: float | Array
+    cohorts: Cohorts, min_weight_g: float, calendar: Calendar, f_month: float | Array
 ) -> NumbersAtAge:
     """Each month's deaths by cause, and its survivors. The arguments are those of :func:`yearly_results`."""
     projected = _project(cohorts, min_weight_g, calendar, f_month)
@@ -88,7 +89,9 @@ def numbers_at_age(
     )
 
 
-def yearly_results(cohorts: Cohorts, min_weight_g: float, calendar: int, f_month: float | Array) -> Array:
+def yearly_results(
+    cohorts: Cohorts, min_weight_g: float, calendar: Calendar, f_month: float | Array
+) -> Array:
     r"""A year's yield, value and spawners at equilibrium, which are those of one year's cohorts over their lives.
 
     .. math::
@@ -106,8 +109,8 @@ def yearly_results(cohorts: Cohorts, min_weight_g: float, calendar: int, f_month
         From :func:`cohorts_of`.
     min_weight_g : float
         The minimum landing weight, in grams.
-    calendar : int
-        The closed months as a 12-bit number. Bit 0 is set when January is closed.
+    calendar : Calendar
+        The closed days. A month's F is multiplied by its open share of them.
     f_month : float, or array (draw, 12) or (draw, 1)
         Fishing mortality in an open month.
 
@@ -135,12 +138,13 @@ def yearly_results(cohorts: Cohorts, min_weight_g: float, calendar: int, f_month
     return np.array([results[metric] for metric in METRICS])
 
 
-def _project(cohorts: Cohorts, min_weight_g: float, calendar: int, f_month: float | Array) -> _Projection:
+def _project(
+    cohorts: Cohorts, min_weight_g: float, calendar: Calendar, f_month: float | Array
+) -> _Projection:
     months = calendar_month_at_age(cohorts.weight_g.shape[-1])[:, None]
     if isinstance(f_month, np.ndarray):
         f_month = f_month[:, months % f_month.shape[1]]
-    is_closed = (calendar >> months) & 1
-    caught = cohorts.selectivity * np.where(is_closed, 0.0, f_month)
+    caught = cohorts.selectivity * (calendar.open_share[months] * f_month)
     landing = caught * (cohorts.weight_g >= min_weight_g)
     discarding = (caught - landing) * cohorts.discard_mortality
 

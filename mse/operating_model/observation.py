@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
-from mse.core.months import closed_in
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model.exchange import Observations, Sees
@@ -34,7 +33,7 @@ def biomass_month(scenario: Scenario, reference: Policy) -> int:
     if scenario.management.biomass_month:
         return scenario.management.biomass_month
     months = [(scenario.management.first_month - 1 + place) % 12 + 1 for place in range(12)]
-    open_months = [month for month in months if month not in closed_in(reference.calendar)]
+    open_months = [month for month in months if month not in reference.calendar.months]
     return open_months[0] if open_months else months[0]
 
 
@@ -155,11 +154,13 @@ class Observer:
     def _is_open(self, months: slice) -> Flags:
         """``[month, métier]``."""
         om = self._om
-        now = np.arange(months.start, months.stop)[:, None]
-        in_history = [om.reference.calendar_for(segment) for segment in om.metiers]
-        afterwards = [self._policy.calendar_for(segment) for segment in om.metiers]
-        calendar = np.where(now < 12 * om.timeline.past_years, in_history, afterwards)
-        return (calendar >> om.timeline.calendar_months[now % 12]) & 1 == 0
+        now = np.arange(months.start, months.stop)
+        month = om.timeline.calendar_months[now % 12]
+        in_history, afterwards = (
+            np.array([policy.calendar_for(segment).is_open for segment in om.metiers]).T[month]
+            for policy in (om.reference, self._policy)
+        )
+        return np.where(now[:, None] < 12 * om.timeline.past_years, in_history, afterwards)
 
     def _estimate_biomass(self, elapsed: int) -> None:
         surveyed = self._perfect or self._om.scenario.observation.survey is not None

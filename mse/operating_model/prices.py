@@ -82,7 +82,7 @@ class Prices:
         The heavy months fetch the low prices, so a curve through the list price at mean landings would lose value.
         """
         om = self._om
-        open_months = len(self._history_t) / 12 * max(12 - len(om.reference.closed_months), 1)
+        open_months = len(self._history_t) / 12 * max(12 - om.reference.calendar.months_closed, 1)
         om.usual_landings_t[:] = sum(map(sum_in_order, self._history_t.values())) / open_months
         listed = np.zeros_like(om.usual_landings_t)
         fetched = np.zeros_like(listed)

@@ -43,7 +43,7 @@ class TodaysStock(NamedTuple):
             return cls._by_segment(draws)
         hatchlings = mean_hatchlings(draws)
         prices = seasonal_prices(draws)
-        calendars = np.array([today.calendar])
+        calendars = np.array([today.calendar.month_bits])
         no_fishing = Fishing.as_told(0, np.zeros((draws.count, 1)))
         fished, unfished = (
             evaluate(life, hatchlings, prices=prices, fishing=fishing, calendars=calendars)[..., 0].T
@@ -137,7 +137,7 @@ def cost_per_f_month(draws: Draws, life: LifeTable) -> Array:
     assert scenario.today is not None
     fishing = policy_fishing(draws, Policy.of_today(scenario.today))
     has_landings = months_with_landings(life, mean_hatchlings(draws), fishing)
-    f_year = paid_f_over_year(fishing, has_landings, np.array([scenario.today.calendar]))[:, 0]
+    f_year = paid_f_over_year(fishing, has_landings, np.array([scenario.today.calendar.month_bits]))[:, 0]
     running = draws["costs.share_of_value"] * TodaysStock.of(draws, life).value
     return cost + np.divide(running, f_year, out=np.zeros(draws.count), where=f_year > 0)
 

@@ -6,9 +6,9 @@ alone in a table's cell or between brackets, such as ``closed Sep–Oct`` or ``c
 
 from collections.abc import Iterable
 
+from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.messages import tr, translatable
-from mse.core.months import calendar_from_text, calendar_label
 from mse.core.ranking import MONEY, SHARES, TONNES
 from mse.core.wording import amount, listed, percent
 
@@ -75,9 +75,9 @@ def stability_word(kind: str) -> str:
 
 def closure(closed_months: str) -> str:
     """The months of a ``closed_months`` cell: ``Sep–Oct``."""
-    return calendar_label(calendar_from_text(closed_months))
+    return Calendar.from_text(closed_months).label
 
 
-def closure_label(calendar: int) -> str:
+def closure_label(calendar: Calendar) -> str:
     """``closed Sep–Oct``, or ``no closure``."""
-    return tr("closed {months}", months=calendar_label(calendar)) if calendar else tr("no closure")
+    return tr("closed {months}", months=calendar.label) if calendar else tr("no closure")

@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
-from mse.core.months import CALENDARS
 from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy
@@ -40,9 +39,6 @@ _BLOCK_POLICY_DRAWS = 1 << 22
 """About 170 MB of results."""
 _KEPT_POLICY_DRAWS = 1 << 18
 
-_IS_OPEN = (np.arange(CALENDARS)[:, None] >> np.arange(12)) & 1 == 0
-"""``[calendar, month]``."""
-_OPEN_MONTHS = _IS_OPEN.sum(axis=1)
 _PROFIT_METRIC = len(METRICS)
 _ROUNDING = 1e-9
 
@@ -138,7 +134,7 @@ class Equilibrium:
         hatchlings = self.hatchlings
         if self.steepness_model:
             hatchlings = hatchlings * self._hatching(self._spawner_biomass_t(policy))[:, None]
-        return landings_t(self.life, hatchlings, policy_fishing(self.draws, policy), policy.calendar)
+        return landings_t(self.life, hatchlings, policy_fishing(self.draws, policy), policy.calendar.is_open)
 
     def f_year(self, policies: FixedPolicies, *, at_sea: bool = False) -> Array:
         """The F that the fleet applies under each policy, summed over the year, on average over the draws.
@@ -152,15 +148,17 @@ class Equilibrium:
             open_f, closed_f = (
                 (f * counts).mean(axis=0, keepdims=True) for f in (fishing.open_f, fishing.closed_f)
             )
-            total[rows] = f_over_year(open_f, closed_f, policies.calendar[rows])[0]
+            total[rows] = f_over_year(open_f, closed_f, policies.calendar.month_bits[rows])[0]
         return total
 
     def f_month(self, policies: FixedPolicies) -> Array:
         """Each policy's F as it is stated. Under ``effort`` it is the mean over draws and open months."""
         if not policies.by_effort.any():
             return policies.level
-        todays = (_IS_OPEN * self._todays_f.mean(axis=0)).sum(axis=1)
-        mean_f = policies.level * todays[policies.calendar] / np.maximum(_OPEN_MONTHS[policies.calendar], 1)
+        open_shares, place = policies.calendar.distinct_open_shares, policies.calendar.place
+        todays = (open_shares * self._todays_f.mean(axis=0)).sum(axis=1)
+        open_months = open_shares.sum(axis=1)
+        mean_f = policies.level * todays[place] / np.where(open_months > 0, open_months, 1)[place]
         return np.where(policies.by_effort, mean_f, policies.level)
 
     def held_at_ceiling(self, policies: FixedPolicies) -> Flags:
@@ -172,7 +170,8 @@ class Equilibrium:
             wanted = self._fishing(policies, rows[0], unlimited)
             if_open, if_closed = ((f > ceiling).any(axis=0) for f in (wanted.open_f, wanted.closed_f))
             if if_open.any() or if_closed.any():
-                held[rows] = np.where(_IS_OPEN[policies.calendar[rows]], if_open, if_closed).any(axis=1)
+                is_open = policies.calendar.distinct_open_shares[policies.calendar.place[rows]] > 0
+                held[rows] = np.where(is_open, if_open, if_closed).any(axis=1)
         return held
 
     @cached_property
@@ -213,7 +212,7 @@ class Equilibrium:
             self.hatchlings,
             prices=self._prices,
             fishing=policy_fishing(self.draws, policy),
-            calendars=np.array([policy.calendar]),
+            calendars=np.array([policy.calendar.month_bits]),
         )
         return results[:, BIOMASS_METRIC, 0]
 
@@ -223,32 +222,32 @@ class Equilibrium:
         return self.steepness_model.hatching(spawner_biomass_t / self._biomass_today_t)
 
     def _alike(self, policies: FixedPolicies) -> list[Ints]:
-        """The rows of ``policies``, in groups that share their ``Fishing`` and differ in their calendar alone."""
+        """The rows of ``policies``, in groups that share their ``Fishing`` and differ in whole months alone."""
+        calendars = policies.calendar
         levers = [policies.by_effort, policies.level, policies.min_weight_g]
+        levers += [policies.measures_place, calendars.part_months.place]
         if self._habits.effort_shift.any():
             # The more months are closed, the more effort moves to each open one.
-            levers.append(_OPEN_MONTHS[policies.calendar])
+            levers.append(-calendars.months_closed)
         shared = np.array(levers)
-        order = np.lexsort((policies.calendar, *shared))
+        order = np.lexsort((calendars.month_bits, *shared))
         differs_from_next = np.diff(shared[:, order], axis=1).any(axis=0)
         return np.split(order, np.flatnonzero(differs_from_next) + 1)
 
     def _fishing(self, policies: FixedPolicies, row: int, habits: FleetHabits | None = None) -> Fishing:
         per_level = self._todays_f if policies.by_effort[row] else f_per_level(self.draws, False)
-        closed_months = 12 - _OPEN_MONTHS[policies.calendar[row]]
         f_month = policies.level[row] * per_level
-        return (habits or self._habits).fishing(policies.min_weight_g[row], f_month, closed_months)
+        return (habits or self._habits).fishing(policies.min_weight_g[row], f_month, policies.calendar[row])
 
     @cached_property
-    def _kept(self) -> dict[tuple[float, ...], Array]:
+    def _kept(self) -> dict[tuple[object, ...], Array]:
         return {}
 
     def _kept_or_new(self, policies: FixedPolicies, rows: Ints, threads: int) -> Array:
         """A job asks for the reference and a few leaders again and again, so the first lone policies are kept."""
         if len(rows) > 1:
             return self._block_results(policies, rows, threads)
-        columns = (policies.min_weight_g, policies.calendar, policies.level, policies.by_effort)
-        levers = tuple(float(column[rows[0]]) for column in columns)
+        levers = policies.levers(rows[0])
         if levers in self._kept:
             return self._kept[levers]
         block = self._block_results(policies, rows, threads)
@@ -259,7 +258,7 @@ class Equilibrium:
 
     def _block_results(self, policies: FixedPolicies, rows: Ints, threads: int) -> Array:
         """``[draw, metric, row]``, for rows that are ``_alike``."""
-        calendars = policies.calendar[rows]
+        calendars = policies.calendar.month_bits[rows]
         fishing = self._fishing(policies, rows[0])
         out = evaluate(
             self.life,

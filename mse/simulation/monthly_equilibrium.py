@@ -78,9 +78,9 @@ class MonthlyEquilibrium(Equilibrium):
         for row, policy in policies.by_segment.items():
             assert fleet is not None
             calendars = [policy.calendar_for(segment) for segment in fleet.segments]
-            _, size_g, _, f_month, effort = policy.levers
+            _, size_g, _, f_month, effort, measures = policy.levers
             as_each_segment = FixedPolicies.from_rows(
-                ("", size_g, each, f_month, effort) for each in calendars
+                ("", size_g, each, f_month, effort, measures) for each in calendars
             )
             held[row] = super().held_at_ceiling(as_each_segment).any()
         return held

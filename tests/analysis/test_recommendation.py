@@ -17,7 +17,7 @@ from mse.analysis.recommendation import (
     recommend,
     size_of_change,
 )
-from mse.core.months import calendar_of
+from mse.core.calendars import Calendar, Calendars
 from mse.inputs.policy import Policy
 
 LIMITS = Limits(max_effort=1, min_spawner_share=0.4, min_chance=0.8, max_risk=0.05, tie_share=0.01)
@@ -216,7 +216,7 @@ def test_a_curve_is_a_link_to_spawners_only_in_the_closed_loop(worked):
 )
 def test_the_size_of_a_change(size_g, closed, effort, doublings):
     today = Policy(name="today", min_weight_g=512, closed_months=(9, 10), f_month=0.3)
-    found = size_of_change(np.array([size_g]), np.array([calendar_of(closed)]), np.array([effort]), today)
+    found = size_of_change(np.array([size_g]), Calendars.of([Calendar.of(closed)]), np.array([effort]), today)
     assert found == pytest.approx([doublings])
 
 
@@ -225,7 +225,10 @@ def test_the_size_of_a_change(size_g, closed, effort, doublings):
 )
 def test_with_no_minimum_size_today_the_largest_tried_counts_as_one_doubling(sizes_g, expected):
     today = Policy(name="today", f_month=0.3)
-    assert size_of_change(np.array(sizes_g), np.zeros(2, int), np.ones(2), today).tolist() == expected
+    assert (
+        size_of_change(np.array(sizes_g), Calendars.of([Calendar()] * 2), np.ones(2), today).tolist()
+        == expected
+    )
 
 
 def test_a_ratio_to_nothing():

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import mse
+from mse.core.calendars import ALWAYS_CLOSED, ALWAYS_OPEN, whole_month_calendars
 from mse.inputs.draws import Draws
+from mse.inputs.measures import NO_MEASURES
 from mse.inputs.policy import FixedPolicies
 from mse.operating_model import numpy_model
 from mse.simulation import equilibrium
@@ -34,7 +36,9 @@ def test_kernel_equals_the_numpy_model(seed):
 
 def test_all_calendars_equal_the_numpy_model(worked):
     stock, cohorts = stock_of(worked, draws=1)
-    levers = FixedPolicies.from_rows((str(calendar), 500, calendar, 0.3, None) for calendar in range(4096))
+    levers = FixedPolicies.from_rows(
+        (each.label, 500, each, 0.3, None, NO_MEASURES) for each in whole_month_calendars()
+    )
     expected = [numpy_model.yearly_results(cohorts, *policy) for policy in each(levers)]
     np.testing.assert_allclose(stock.results(levers), expected, rtol=1e-12)
 
@@ -53,7 +57,12 @@ def test_every_hatchling_is_caught_dies_or_outlives_the_model(seed):
 def test_closing_every_month_is_the_same_as_not_fishing(seed):
     stock, _ = stock_of(random_scenario(seed))
     shut, idle = stock.results(
-        FixedPolicies.from_rows([("shut", 0, 4095, 0.8, None), ("idle", 0, 0, 0, None)])
+        FixedPolicies.from_rows(
+            [
+                ("shut", 0, ALWAYS_CLOSED, 0.8, None, NO_MEASURES),
+                ("idle", 0, ALWAYS_OPEN, 0, None, NO_MEASURES),
+            ]
+        )
     )
     assert not shut[:2].any()
     np.testing.assert_allclose(shut, idle, rtol=1e-12)

@@ -5,7 +5,9 @@ import pytest
 
 import mse
 from mse.analysis.reference.points import long_run
+from mse.core.calendars import whole_month_calendars
 from mse.inputs.draws import Draws
+from mse.inputs.measures import NO_MEASURES
 from mse.inputs.policy import FixedPolicies
 from mse.simulation.closed_loop import simulate, unmanaged
 from mse.simulation.monthly_equilibrium import equilibrium
@@ -180,7 +182,7 @@ def test_flexible_prices_are_set_by_the_same_history(history_f_month):
 def test_a_calendar_is_the_same_alone_and_among_all():
     scenario, (today, *_) = random_fishery(1, ["costs"])
     stock = equilibrium(Draws.random(scenario, range(DRAWS), 1), today)
-    rows = [("", 900, calendar, None, 2) for calendar in range(4096)]
+    rows = [("", 900, calendar, None, 2, NO_MEASURES) for calendar in whole_month_calendars()]
     among = stock.results(FixedPolicies.from_rows(rows))
     for calendar in (0, 7, 1234, 2730, 4094, 4095):
         np.testing.assert_array_equal(

@@ -14,7 +14,6 @@ from mse.analysis.metrics.paired import interval
 from mse.analysis.recommendation import Candidates, Limits, Recommendation, Verdict, nearest_miss, recommend
 from mse.analysis.reversals import TodaysRisk, WhatWouldReverse, settled_gains, what_would_reverse
 from mse.core.arrays import Array
-from mse.core.months import calendar_text
 from mse.core.threads import Progress, part_of
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy, PolicySet
@@ -139,8 +138,8 @@ def _displaced_effort(trial: Trial, recommended: str | None, workload: Workload)
     if recommended is None or "effort_shift" in trial.scenario.implementation.model_fields_set:
         return None
     policy = trial.policy(recommended)
-    open_today = 12 - trial.today.calendar.bit_count()
-    open_months = 12 - policy.calendar.bit_count()
+    open_today = 12 - trial.today.calendar.months_closed
+    open_months = 12 - policy.calendar.months_closed
     if open_months >= open_today or policy.level is None:
         return None
     # Today's closure has already moved what it moves, so only the further months count.
@@ -159,7 +158,7 @@ def _tested_table(trial: Trial, candidates: Candidates, limits: Limits) -> pd.Da
         rows.append(
             {
                 "min_weight_g": policy.min_weight_g,
-                "closed_months": calendar_text(policy.calendar),
+                "closed_months": policy.calendar.text,
                 "level": (policy.level or np.nan) / (trial.today.level or np.nan),
                 "rule": policy.rule.kind if policy.rule and not policy.is_fixed else "",
                 "gain_lower": gain_lower,

@@ -7,7 +7,6 @@ from mse.analysis.advice.decide import Decision
 from mse.analysis.policy_notes import largest_size_notes, size_notes
 from mse.analysis.recommendation import Verdict
 from mse.analysis.scenario_notes import departs_from_today, has_constant_recruitment, steepness_notes
-from mse.core.months import calendar_label
 from mse.core.notes import Note, caution, detail
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
@@ -76,7 +75,7 @@ def _of_the_search(decision: Decision) -> Iterator[Note]:
             "No smaller minimum size was tried, since the data say nothing of animals under {size_g:grams}.",
             size_g=today.min_weight_g,
         )
-    if series and today.calendar and not (today.calendar & ~levers.calendar).any():
+    if series and today.calendar and not any(today.calendar - each for each in levers.calendar.distinct):
         yield detail(
             "advice_closure_kept",
             "Today's closure was kept in every policy, since the data say little of those months.",
@@ -147,12 +146,12 @@ def _of_the_effort(decision: Decision, recommended: Policy) -> Iterator[Note]:
 def _of_the_size_and_closure(decision: Decision, recommended: Policy) -> Iterator[Note]:
     scenario = decision.trial.scenario
     today = decision.trial.today
-    opened = today.calendar & ~recommended.calendar
+    opened = today.calendar - recommended.calendar
     if scenario.evidence.series and opened:
         yield caution(
             "advice_unseen_months",
             "The data say little of {months}, so what would be caught then is assumed.",
-            months=calendar_label(opened),
+            months=opened.label,
         )
     yield from size_notes(scenario, recommended, today)
     if decision.recommendation.verdict == Verdict.GAIN:

@@ -7,7 +7,7 @@ import numpy as np
 from mse.analysis.closed_loop.checks import obstacle_to
 from mse.analysis.recommendation import Candidates, Limits, simplest_of_best
 from mse.core.arrays import Flags
-from mse.core.months import calendar_of, closed_in
+from mse.core.calendars import ALWAYS_CLOSED, ALWAYS_OPEN, Calendar
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Grid, Policy, PolicySet
 from mse.inputs.policy_search import ROUND_SIZES_G
@@ -45,30 +45,30 @@ def search_around(scenario: Scenario, today: Policy, max_effort: float) -> Polic
     levels = [round(today.fixed_level * effort, 10) for effort in sorted(efforts)]
     grid = {
         "min_weight_g": _sizes_g(scenario, today.min_weight_g),
-        "closed_months": [closed_in(calendar) for calendar in _calendars(scenario, today)],
+        "closed_months": [calendar.months for calendar in _calendars(scenario, today)],
         "effort" if today.by_effort else "f_month": levels,
     }
     return PolicySet(format=1, reference=today.name, policy=(today,), grid=(Grid.model_validate(grid),))
 
 
-def _calendars(scenario: Scenario, today: Policy) -> list[int]:
+def _calendars(scenario: Scenario, today: Policy) -> list[Calendar]:
     """Today's closure with up to three more months in a row, and other such closures in place of a short one."""
     blocks = [
-        calendar_of((first + step) % 12 + 1 for step in range(length))
+        Calendar.of((first + step) % 12 + 1 for step in range(length))
         for length in range(1, _LONGEST_CLOSURE + 1)
         for first in range(12)
     ]
-    unfished = 0
+    unfished = ALWAYS_OPEN
     if today.by_effort:
         f_month = np.broadcast_to(todays_f(Draws.point(scenario))[0], 12)
-        unfished = calendar_of(np.flatnonzero(f_month < _UNFISHED * f_month.max()) + 1)
-    calendars = [today.calendar, *(today.calendar | (block & ~unfished) for block in blocks)]
+        unfished = Calendar.of(np.flatnonzero(f_month < _UNFISHED * f_month.max()) + 1)
+    calendars = [today.calendar, *(today.calendar | (block - unfished) for block in blocks)]
     # Landings say nothing of what a closed month would give, and a yearly count of spawners misses what a closure
     # after it is for. In both cases today's closure stays.
     can_judge_closure = scenario.evidence.series is None and scenario.recruitment.spawner_count != "census"
-    if can_judge_closure and today.calendar.bit_count() <= _LONGEST_CLOSURE:
-        calendars += [0, *blocks]
-    return [int(calendar) for calendar in dict.fromkeys(calendars) if calendar.bit_count() < 12]
+    if can_judge_closure and today.calendar.months_closed <= _LONGEST_CLOSURE:
+        calendars += [ALWAYS_OPEN, *blocks]
+    return [calendar for calendar in dict.fromkeys(calendars) if calendar != ALWAYS_CLOSED]
 
 
 def _sizes_g(scenario: Scenario, todays_g: float) -> list[float]:
@@ -126,7 +126,7 @@ def _leading_sizes(levers: FixedPolicies, candidates: Candidates, among: Flags) 
 def _single_lever_changes(levers: FixedPolicies, today: int) -> Flags:
     """``[lever, policy]``: those that change only the size, only the closure, or only the level."""
     changed = np.array(
-        [lever != lever[today] for lever in (levers.min_weight_g, levers.calendar, levers.level)]
+        [lever != lever[today] for lever in (levers.min_weight_g, levers.calendar.place, levers.level)]
     )
     return changed & (changed.sum(axis=0) == 1)
 

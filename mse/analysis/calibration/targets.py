@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from mse.core.arrays import Array
+from mse.core.calendars import Calendar
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
-from mse.core.months import calendar_of, calendar_text
 from mse.core.notes import Note
 from mse.inputs.draws import Draws
+from mse.inputs.measures import NO_MEASURES
 from mse.inputs.policy import FixedPolicies, Policy
 from mse.operating_model.life_layout import METRICS
 from mse.simulation.monthly_equilibrium import equilibrium
@@ -67,11 +68,11 @@ def _closed_months(table: Table, row: int) -> str:
             text=text,
         )
         raise table.fault(row, "closed_months", problem)
-    return calendar_text(_calendar(text))
+    return _calendar(text).text
 
 
-def _calendar(text: str) -> int:
-    return calendar_of({int(word) for word in text.split()})
+def _calendar(text: str) -> Calendar:
+    return Calendar.of({int(word) for word in text.split()})
 
 
 def _not_negative(table: Table, header: str) -> Array:
@@ -94,7 +95,7 @@ class Targets:
     def _layout(self) -> tuple[FixedPolicies, list[int], list[int]]:
         """The distinct policies, the reference first; and each cell's policy and metric."""
         of_cells = [
-            (weight_g, _calendar(months), f_month, None)
+            (weight_g, _calendar(months), f_month, None, NO_MEASURES)
             for weight_g, months, f_month in self.cells[_LEVERS].itertuples(index=False)
         ]
         distinct = dict.fromkeys([self.reference.levers[1:], *of_cells])

@@ -8,6 +8,7 @@ from mse.analysis.metrics.paired import share_higher
 from mse.analysis.metrics.performance import ByPolicy
 from mse.analysis.recommendation import Candidates, effort_over_todays, over, size_of_change
 from mse.core.arrays import Array
+from mse.core.calendars import Calendars
 from mse.inputs.policy import Policy
 
 _ROUNDING = 1e-9
@@ -35,8 +36,8 @@ def loop_candidates(
     f_year, f_at_sea = (
         np.array([outcomes[name][f].mean() for name in names]) for f in ("f_year", "f_at_sea")
     )
-    calendars = np.array([policy.calendar for policy in policies])
-    f_month = f_year / np.maximum(12 - np.bitwise_count(calendars), 1)
+    calendars = Calendars.of(policy.calendar for policy in policies)
+    f_month = f_year / np.maximum(12 - calendars.months_closed, 1)
     sizes_g = np.array([policy.min_weight_g for policy in policies])
     # A rule is a larger step than any fixed measure: it needs data and a decision every year.
     has_new_rule = np.array([not policy.is_fixed and policy.rule != today.rule for policy in policies])

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 from mse.analysis.stock_calendar import StockCalendar
 from mse.core.arrays import Array
+from mse.core.calendars import ALWAYS_CLOSED
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.core.months import CALENDARS, MONTH_NAMES, closed_in
+from mse.core.months import MONTH_NAMES
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import Scenario
@@ -127,7 +128,7 @@ def _no_winter_forecast(scenario: Scenario, reference: Policy) -> str | None:
 
 def _is_unfished(scenario: Scenario, reference: Policy) -> bool:
     history = reference.as_history(scenario.history_f_month)
-    is_closed = history.calendar == CALENDARS - 1 and not history.segments
+    is_closed = history.calendar == ALWAYS_CLOSED and not history.segments
     return scenario.past is None and (history.level == 0 or is_closed)
 
 
@@ -152,7 +153,7 @@ def _blindness(scenario: Scenario, policy: Policy, reference: Policy) -> str | N
     size_g = min(each.min_weight_g for each in both)
     if scenario.implementation.undersized_share != 0:
         size_g *= scenario.implementation.undersized_from_ratio
-    is_closed = all(month in closed_in(each.calendar) for each in both)
+    is_closed = all(month in each.calendar.months for each in both)
     if not is_closed and _is_ever_seen(scenario, month, lambda calendar: calendar.catchable(size_g)):
         return None
     return tr(

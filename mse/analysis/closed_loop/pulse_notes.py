@@ -6,7 +6,6 @@ import numpy as np
 
 from mse.analysis.closed_loop.graded_notes import quoted
 from mse.analysis.stock_calendar import StockCalendar
-from mse.core.months import open_flags
 from mse.core.notes import Note, caution
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
@@ -32,7 +31,7 @@ def missed_pulse_notes(scenario: Scenario, policies: Sequence[Policy], most: flo
 def _unexpected(scenario: Scenario, calendar: StockCalendar, policy: Policy, pulse: Sequence[float]) -> float:
     months = (scenario.management.first_month - 1 + np.arange(12)) % 12
     catchable = calendar.catchable(policy.min_weight_g)[months]
-    fished = np.flatnonzero(np.asarray(open_flags(policy.calendar))[months] * catchable)
+    fished = np.flatnonzero(np.asarray(policy.calendar.is_open)[months] * catchable)
     if not len(fished):
         return 0.0
     later = months[fished[0] + 1 : fished[-1] + 1]

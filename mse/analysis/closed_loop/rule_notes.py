@@ -21,8 +21,8 @@ from mse.analysis.closed_loop.setup_notes import data_notes, history_at_ceiling
 from mse.analysis.metrics.paired import mc_error
 from mse.analysis.stock_calendar import StockCalendar
 from mse.core.arrays import Flags
+from mse.core.calendars import ALWAYS_CLOSED, Calendar
 from mse.core.messages import tr
-from mse.core.months import CALENDARS, closures, open_flags
 from mse.core.notes import Note, caution, detail
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
@@ -96,7 +96,7 @@ def _ends_shut_in_vain(run: Projections, policy: Policy) -> Flags:
     shut = yearly["months_closed"] == 12
     if policy.is_constant:
         # A moratorium or a small quota is then what was asked for.
-        if policy.level == 0 or policy.calendar == CALENDARS - 1 or (yearly["quota_t"] == 0).all():
+        if policy.level == 0 or policy.calendar == ALWAYS_CLOSED or (yearly["quota_t"] == 0).all():
             return np.zeros(run.replicates, bool)
         shut |= yield_t == 0
     else:
@@ -171,7 +171,7 @@ def _one_cohort(scenario: Scenario, calendar: StockCalendar, policy: Policy) -> 
     """Whether the management year has one unbroken season, whose animals are nearly all there as it opens."""
     months = (scenario.management.first_month - 1 + np.arange(12)) % 12
     segments = list(scenario.fleet.segments) if scenario.fleet else [""]
-    is_open = np.any([open_flags(policy.calendar_for(segment)) for segment in segments], axis=0)[months]
+    is_open = np.any([policy.calendar_for(segment).is_open for segment in segments], axis=0)[months]
     size_g = min(policy.min_weight_for(segment) for segment in segments)
     catchable = calendar.catchable(size_g)[months]
     fished = np.flatnonzero(is_open & (catchable > 0))
@@ -179,7 +179,7 @@ def _one_cohort(scenario: Scenario, calendar: StockCalendar, policy: Policy) -> 
         return True
     first, last = fished[0], fished[-1]
     late = calendar.recruiting(size_g)[months][first + 1 : last + 1].sum()
-    hatches = closures(int((calendar.hatching() > 0) @ (1 << np.arange(12))))
+    hatches = Calendar.of(np.flatnonzero(calendar.hatching() > 0) + 1).spans
     is_unbroken = len(fished) == last - first + 1
     return bool(is_unbroken and len(hatches) == 1 and late <= _LATE_RECRUITS * (catchable[first] + late))
 

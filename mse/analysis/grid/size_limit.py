@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from mse.core.arrays import Array
-from mse.core.months import calendar_label
 from mse.inputs.distributions import point_of
 from mse.inputs.market import Market
 from mse.inputs.policy import Policy, policy_name
@@ -20,7 +19,7 @@ _PREMIUMS_SEARCHED = np.geomspace(0.1, 100, 61)
 
 def larger_sizes(reference: Policy, sizes_g: Sequence[float]) -> list[Policy]:
     """The reference at each larger size, with its closure and F unchanged."""
-    closure = calendar_label(reference.calendar)
+    closure = reference.calendar.label
     return [
         reference.model_copy(
             update={

@@ -10,7 +10,6 @@ import pandas as pd
 from mse.analysis.metrics.paired import STATISTICS, batch_means, summarise
 from mse.core import defaults
 from mse.core.arrays import Array, Ints
-from mse.core.months import calendar_text
 from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy, PolicySet
@@ -123,17 +122,19 @@ def grid_statistics(
 
 
 def summary_table(stock: Equilibrium, levers: FixedPolicies, statistics: Array) -> pd.DataFrame:
-    """A row for each policy and metric. It has a column ``effort`` if any policy states one."""
-    calendars, positions = np.unique(levers.calendar, return_inverse=True)
-    closures = np.array([calendar_text(int(calendar)) for calendar in calendars], dtype=object)
+    """A row for each policy and metric. It has the columns ``effort`` and ``measures`` if any policy states them."""
+    closures = np.array([calendar.text for calendar in levers.calendar.distinct], dtype=object)
     by_policy = {
         "policy": np.array(levers.names, dtype=object),
         "min_weight_g": levers.min_weight_g,
-        "closed_months": closures[positions],
+        "closed_months": closures[levers.calendar.place],
         "f_month": stock.f_month(levers),
     }
     if levers.by_effort.any():
         by_policy["effort"] = np.where(levers.by_effort, levers.level, np.nan)
+    if any(levers.distinct_measures):
+        labels = np.array([each.label for each in levers.distinct_measures], dtype=object)
+        by_policy["measures"] = labels[levers.measures_place]
     columns = {name: np.repeat(column, len(stock.metrics)) for name, column in by_policy.items()}
     columns["metric"] = np.tile(np.array(stock.metrics, dtype=object), len(levers))
     columns |= {name: statistics[:, :, place].ravel() for place, name in enumerate(STATISTICS)}
@@ -143,7 +144,8 @@ def summary_table(stock: Equilibrium, levers: FixedPolicies, statistics: Array) 
 def best_f(levers: FixedPolicies, objective: Array) -> Ints:
     """For each size and calendar, the row whose F gives the most; best first. Ties go to less fishing."""
     order = np.lexsort((levers.level, -objective))
-    strategies = pd.DataFrame({"size": levers.min_weight_g[order], "calendar": levers.calendar[order]})
+    strategies = pd.DataFrame({"size": levers.min_weight_g[order], "calendar": levers.calendar.place[order]})
+    strategies["measures"] = levers.measures_place[order]
     # A policy that treats segments apart is a strategy of its own.
     strategies["own"] = np.where(np.isin(order, list(levers.by_segment)), order, -1)
     return order[~strategies.duplicated().to_numpy()]

@@ -10,9 +10,10 @@ from mse.app import calendar_search, choice, state
 from mse.app.commands import policy_set, repeating
 from mse.app.draw import downloads, draw_cautions, draw_result, draw_section, plain
 from mse.app.result_page import ResultPage
+from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.metric_names import metric_name
-from mse.core.months import SHORT_NAMES, calendar_from_text, closed_in
+from mse.core.months import SHORT_NAMES
 from mse.core.wording import capital, chance, change, change_range
 from mse.inputs.load import document_of
 from mse.inputs.scenario import Scenario
@@ -75,7 +76,7 @@ PINS = state.kept(chosen.key("pins"), [], _valid_pins)
 
 
 def _try(row: pd.Series) -> None:
-    closed = list(closed_in(calendar_from_text(row.closed_months)))
+    closed = list(Calendar.from_text(row.closed_months).months)
     st.session_state.update({CLOSED: closed, SIZE: float(row.min_weight_g), LEVEL: float(row[lever])})
 
 

@@ -20,9 +20,9 @@ from mse.assessment.cohort.screening import (
     usual,
 )
 from mse.core.arrays import Array, Flags
+from mse.core.calendars import Calendar
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.core.months import calendar_label, calendar_of
 from mse.core.notes import Note, blocking, detail
 
 RECENT_MONTHS = 36
@@ -204,7 +204,7 @@ def _notes_on_gaps(records: Records, catch: Array, open_but_never_reported: Flag
         yield detail(
             "cohort_never_reported",
             "No year has a row for {months}, so no fishing is assumed then.",
-            months=calendar_label(calendar_of(records.calendar[open_but_never_reported] + 1)),
+            months=Calendar.of(records.calendar[open_but_never_reported] + 1).label,
         )
     if np.isnan(catch).any():
         yield detail(
@@ -236,7 +236,7 @@ def _looks_closed(records: Records, share_of_good_month: Array, known_unfished: 
         yield detail(
             "cohort_looks_closed",
             "Almost nothing is landed in {months}. If that is a closure, add --closed-months {numbers}.",
-            months=calendar_label(calendar_of(months)),
+            months=Calendar.of(months).label,
             numbers=",".join(map(str, months)),
         )
 

@@ -9,8 +9,9 @@ from mse.assessment.conditioning.facts import TodaysFishery
 from mse.assessment.conditioning.fishing_mortality import LARGEST_F
 from mse.assessment.conditioning.task import ConditioningTask
 from mse.core.arrays import Array, Flags
+from mse.core.calendars import Calendar
 from mse.core.messages import tr
-from mse.core.months import MONTH_NAMES, calendar_label, calendar_of, open_flags
+from mse.core.months import MONTH_NAMES
 from mse.core.notes import Note, blocking, caution, detail
 from mse.core.streams import normals
 from mse.inputs.draws import Draws
@@ -93,7 +94,7 @@ def set_today(changes: Changes, task: ConditioningTask, rules: Policy, f_month: 
         From ``solve_f``.
     """
     closed = rules.closed_months if task.options.closed_months is None else task.options.closed_months
-    is_open = open_flags(calendar_of(closed))
+    is_open = Calendar.of(closed).is_open
     is_monthly = f_month.shape[1] == 12
     if is_monthly:
         f_month = f_month * is_open
@@ -186,7 +187,7 @@ def _explain_closure(changes: Changes, task: ConditioningTask, rules: Policy) ->
             detail(
                 "condition_closure_assumed",
                 "Today's closure is taken to be {months}. If that is wrong, give it with --closed-months.",
-                months=calendar_label(rules.calendar),
+                months=rules.calendar.label,
             )
         )
 

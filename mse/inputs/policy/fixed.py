@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
+from mse.core.calendars import Calendars
+from mse.inputs.measures import Measures
 from mse.inputs.policy.policy import FixedPolicyRow, Policy
 
 
@@ -15,25 +17,31 @@ class FixedPolicies:
 
     names: list[str]
     min_weight_g: Array
-    calendar: Ints
+    calendar: Calendars
     level: Array
     """The F or, where ``by_effort``, the effort."""
     by_effort: Flags
+    distinct_measures: tuple[Measures, ...]
+    measures_place: Ints
+    """Each row's place among ``distinct_measures``."""
     by_segment: dict[int, Policy] = field(default_factory=dict)
     """The policies that treat segments apart, which columns cannot describe, by row."""
 
     @classmethod
     def from_rows(cls, rows: Iterable[FixedPolicyRow]) -> "FixedPolicies":
         """From at least one row."""
-        names, weights_g, calendars, fs, efforts = zip(*rows, strict=True)
+        names, weights_g, calendars, fs, efforts, measures = zip(*rows, strict=True)
+        places = {each: place for place, each in enumerate(dict.fromkeys(measures))}
         effort = np.array(efforts, float)
         by_effort = ~np.isnan(effort)
         return cls(
             names=list(names),
             min_weight_g=np.array(weights_g, float),
-            calendar=np.array(calendars, int),
+            calendar=Calendars.of(calendars),
             level=np.where(by_effort, effort, np.array(fs, float)),
             by_effort=by_effort,
+            distinct_measures=tuple(places),
+            measures_place=np.array([places[each] for each in measures]),
         )
 
     @classmethod
@@ -47,6 +55,15 @@ class FixedPolicies:
     def __len__(self) -> int:
         return len(self.names)
 
+    def measures(self, row: int) -> Measures:
+        """One row's further measures."""
+        return self.distinct_measures[int(self.measures_place[row])]
+
+    def levers(self, row: int) -> tuple[object, ...]:
+        """All of a row but its name, to look it up by."""
+        numbers = (float(column[row]) for column in (self.min_weight_g, self.level, self.by_effort))
+        return *numbers, self.calendar[row], self.measures(row)
+
     def policy(self, row: int) -> Policy:
         """One row as a ``Policy``."""
         if row in self.by_segment:
@@ -54,7 +71,8 @@ class FixedPolicies:
         return Policy.fixed(
             self.names[row],
             float(self.min_weight_g[row]),
-            int(self.calendar[row]),
+            self.calendar[row],
             level=float(self.level[row]),
             by_effort=bool(self.by_effort[row]),
+            measures=self.measures(row),
         )

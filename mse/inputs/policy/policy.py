@@ -4,36 +4,33 @@ from typing import Literal, Self
 
 from pydantic import StrictBool, model_validator
 
+from mse.core.calendars import Calendar
 from mse.core.messages import tr
-from mse.core.months import calendar_label, calendar_of, closed_in
-from mse.inputs.base import Months, Name, NonNegativeNumber, PositiveCount, ShareNumber, Spec, key, problem
+from mse.inputs.base import (
+    Months,
+    Name,
+    NonNegativeNumber,
+    PositiveCount,
+    PositiveNumber,
+    ShareNumber,
+    Spec,
+    key,
+    problem,
+)
+from mse.inputs.closures import Spans, calendar_of, closure_keys
+from mse.inputs.measures import NO_MEASURES, AreaPolicy, ByMonth, DaysPerWeek, Measures, Rotation
+from mse.inputs.policy.naming import policy_name
+from mse.inputs.policy.segment import SegmentPolicy
 from mse.inputs.rules import AnyRule
 from mse.inputs.today import Today
 
 TODAY = "today"
 """The name of the policy that keeps today's rules and effort."""
 
-FixedPolicyRow = tuple[str, float, int, float | None, float | None]
-"""A fixed policy's name, minimum size, calendar, F and effort. One of the last two is None.
+FixedPolicyRow = tuple[str, float, Calendar, float | None, float | None, Measures]
+"""A fixed policy's name, minimum size, calendar, F, effort and further measures. Its F or its effort is None.
 
 It is a plain tuple, since a grid may make millions."""
-
-
-class SegmentPolicy(Spec):
-    """What differs for one fleet segment."""
-
-    min_weight_g: NonNegativeNumber | None = key(
-        None, name="the segment's minimum size", about="A live weight, in place of the policy's.", unit="g"
-    )
-    closed_months: Months | None = key(
-        None, name="the segment's closed months", about="They replace the policy's, and do not add to them."
-    )
-    quota_share: ShareNumber | None = key(
-        None,
-        name="the segment's share of the quota",
-        about='Give one for every segment, summing to 1, with a `sharing` other than `"common"`. '
-        "Left out, it is the segment's mean share of effort.",
-    )
 
 
 class Policy(Spec):
@@ -51,6 +48,12 @@ class Policy(Spec):
     closed_months: Months = key(
         (), name="the closed months", about="The months without fishing, such as `[9, 10]`."
     )
+    closed: Spans = key(
+        (),
+        name="the closed dates",
+        about='Such as `[{ from = "16 May", to = "30 June" }]`. They add to `closed_months`. '
+        "A month's F is multiplied by its open share of days.",
+    )
     f_month: NonNegativeNumber | None = key(
         None,
         name="fishing mortality",
@@ -66,6 +69,40 @@ class Policy(Spec):
         "month by month, so 1 is today's fishing however large the stock is. "
         "The policy still states its own size "
         "and closure.",
+    )
+    effort_by_month: ByMonth | None = key(
+        None, name="effort by month", about="Twelve multipliers of F, from January."
+    )
+    days_per_week: DaysPerWeek | None = key(
+        None, name="the days a week at sea", about="It scales F against `today.days_per_week`.", unit="days"
+    )
+    vessels: PositiveNumber | None = key(
+        None, name="the number of vessels allowed", about="It scales F against `today.vessels`."
+    )
+    trip_limit_kg: PositiveNumber | None = key(
+        None,
+        name="the trip limit",
+        about="The most that one trip may land. It needs `today.trips`.",
+        unit="kg",
+    )
+    min_length_mm: PositiveNumber | None = key(
+        None,
+        name="the minimum length",
+        about="In place of `min_weight_g`, through `stock.length_weight`.",
+        unit="mm",
+    )
+    max_weight_g: PositiveNumber | None = key(
+        None, name="the maximum size", about="Heavier animals go back, like undersized ones.", unit="g"
+    )
+    areas: dict[str, AreaPolicy] = key(
+        default_factory=dict,
+        name="what differs by area",
+        about="By the name of one of the scenario's areas, such as `{ reserve = { closed_months = [6, 7, 8] } }`.",
+    )
+    rotation: Rotation | None = key(
+        None,
+        name="the rotation of closures",
+        about='Such as `{ areas = ["a", "b", "c"], closed_months = [6, 7, 8] }`.',
     )
     rule: AnyRule | None = key(
         None,
@@ -119,17 +156,22 @@ class Policy(Spec):
     @classmethod
     def of_today(cls, today: Today) -> "Policy":
         """The policy that changes nothing."""
-        return cls(name=TODAY, min_weight_g=today.min_weight_g, closed_months=today.closed_months, effort=1)
+        return cls.fixed(TODAY, today.min_weight_g, today.calendar, level=1, by_effort=True)
 
     @classmethod
     def fixed(
-        cls, name: str, min_weight_g: float, calendar: int, *, level: float, by_effort: bool
+        cls,
+        name: str,
+        min_weight_g: float,
+        calendar: Calendar,
+        *,
+        level: float,
+        by_effort: bool,
+        measures: Measures = NO_MEASURES,
     ) -> "Policy":
         """A policy that always fishes at ``level``: an effort if ``by_effort``, and otherwise an F."""
-        closed_months = closed_in(calendar)
-        if by_effort:
-            return cls(name=name, min_weight_g=min_weight_g, closed_months=closed_months, effort=level)
-        return cls(name=name, min_weight_g=min_weight_g, closed_months=closed_months, f_month=level)
+        keys = {"name": name, "min_weight_g": min_weight_g, "effort" if by_effort else "f_month": level}
+        return cls.model_validate(keys | closure_keys(calendar) | measures.document)
 
     @property
     def needs_segments(self) -> bool:
@@ -143,17 +185,22 @@ class Policy(Spec):
             return self.min_weight_g
         return own.min_weight_g
 
-    def calendar_for(self, segment: str) -> int:
+    def calendar_for(self, segment: str) -> Calendar:
         """The ``calendar`` that applies to a fleet segment."""
         own = self.segments.get(segment)
         if own is None or own.closed_months is None:
             return self.calendar
-        return calendar_of(own.closed_months)
+        return Calendar.of(own.closed_months)
 
     @property
-    def calendar(self) -> int:
-        """Its closed months, as ``mse.core.months.calendar_of`` packs them."""
-        return calendar_of(self.closed_months)
+    def calendar(self) -> Calendar:
+        """Its closed months and dates together."""
+        return calendar_of(self.closed_months, self.closed)
+
+    @property
+    def measures(self) -> Measures:
+        """Its measures beyond a minimum weight, a closure and a level."""
+        return Measures.of(vars(self))
 
     @property
     def usual_f(self) -> float | None:
@@ -198,12 +245,15 @@ class Policy(Spec):
     @property
     def levers(self) -> FixedPolicyRow:
         """Its name, and what a grid varies."""
-        return self.name, self.min_weight_g, self.calendar, self.usual_f, self.usual_effort
+        return self.name, self.min_weight_g, self.calendar, self.usual_f, self.usual_effort, self.measures
 
-    def varied(self, min_weight_g: float, calendar: int, level: float) -> "Policy":
-        """A fixed policy with these levers and a grid's name. ``level`` is in this policy's unit."""
-        name = policy_name(min_weight_g, calendar_label(calendar), level, self.by_effort)
-        return Policy.fixed(name, min_weight_g, calendar, level=level, by_effort=self.by_effort)
+    def varied(self, min_weight_g: float, calendar: Calendar, level: float) -> "Policy":
+        """A fixed policy with these levers, this one's measures and a grid's name. ``level`` is in this one's unit."""
+        measures = self.measures
+        name = policy_name(min_weight_g, calendar.label, level, self.by_effort, measures.label)
+        return Policy.fixed(
+            name, min_weight_g, calendar, level=level, by_effort=self.by_effort, measures=measures
+        )
 
     def as_history(self, f_month: float | None) -> "Policy":
         """How a reference fishes the history: at the given F, or else its own, or else by its rule."""
@@ -244,14 +294,3 @@ class Policy(Spec):
         if self.effort not in (None, self.usual_effort):
             raise problem(tr("the rule gives another effort. Keep one of the two."), "effort")
         return self
-
-
-def level_text(level: float, by_effort: bool) -> str:
-    """``F 0.3`` or ``effort 0.8``, as it stands in the name of a grid's policy."""
-    return f"{'effort' if by_effort else 'F'} {level:.12g}"
-
-
-def policy_name(min_weight_g: float, closure: str, level: float, by_effort: bool = False) -> str:
-    """The name of a grid's policy. ``closure`` is a ``calendar_label``. Results store it, so it is not translated."""
-    closed = "no closure" if closure == "none" else f"closed {closure}"
-    return f"{min_weight_g:.12g} g, {closed}, {level_text(level, by_effort)}"

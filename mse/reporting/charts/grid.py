@@ -10,8 +10,9 @@ from typing import Literal, NamedTuple
 import altair as alt
 import pandas as pd
 
+from mse.core.calendars import Calendar
 from mse.core.messages import tr, translatable
-from mse.core.months import SHORT_NAMES, calendar_from_text
+from mse.core.months import SHORT_NAMES
 from mse.core.wording import capital, grams
 from mse.reporting.charts import style
 from mse.reporting.charts.style import Chart, finish, series
@@ -114,7 +115,7 @@ def gain_against_f(rows: pd.DataFrame, currency: str, lever: str = "f_month") ->
     x_title = tr("Effort (a multiple of today's)") if lever == "effort" else tr("F (per open month)")
     measure = _measure(rows, currency)
     strategies = [
-        f"{grams(size_g)}, {closure_label(calendar_from_text(closed_months))}"
+        f"{grams(size_g)}, {closure_label(Calendar.from_text(closed_months))}"
         for size_g, closed_months in zip(rows["min_weight_g"], rows["closed_months"], strict=True)
     ]
     base = alt.Chart(measure.values.assign(strategy=strategies, F=rows[lever])).encode(

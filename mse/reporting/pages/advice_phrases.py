@@ -6,9 +6,9 @@ from typing import TypedDict
 import pandas as pd
 
 from mse.analysis.facts import Side
+from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.messages import tr, translatable
-from mse.core.months import calendar_from_text, calendar_label
 from mse.core.wording import listed, percent, two_figures
 
 _RULE_ACTIONS = {
@@ -37,7 +37,7 @@ def actions(policy: pd.Series, today: pd.Series) -> str:
     steps = [
         *_size_action(policy["min_weight_g"], today["min_weight_g"]),
         *_closure_actions(
-            calendar_from_text(policy["closed_months"]), calendar_from_text(today["closed_months"])
+            Calendar.from_text(policy["closed_months"]), Calendar.from_text(today["closed_months"])
         ),
         *_effort_action(policy["level"], has_closure=bool(policy["closed_months"])),
     ]
@@ -61,15 +61,15 @@ def _size_action(size_g: float, today_g: float) -> Iterator[str]:
         yield tr("lower the minimum size from {today:grams} to {size:grams}", today=today_g, size=size_g)
 
 
-def _closure_actions(calendar: int, todays_calendar: int) -> Iterator[str]:
-    newly_closed = calendar & ~todays_calendar
-    newly_open = todays_calendar & ~calendar
+def _closure_actions(calendar: Calendar, todays_calendar: Calendar) -> Iterator[str]:
+    newly_closed = calendar - todays_calendar
+    newly_open = todays_calendar - calendar
     if newly_closed and todays_calendar and not newly_open:
-        yield tr("close {months} as well", months=calendar_label(newly_closed))
+        yield tr("close {months} as well", months=newly_closed.label)
     elif newly_closed:
-        yield tr("close {months}", months=calendar_label(newly_closed))
+        yield tr("close {months}", months=newly_closed.label)
     if newly_open:
-        yield tr("open {months}", months=calendar_label(newly_open))
+        yield tr("open {months}", months=newly_open.label)
 
 
 def _effort_action(effort: float, has_closure: bool) -> Iterator[str]:

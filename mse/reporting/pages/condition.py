@@ -5,9 +5,9 @@ from typing import cast
 import pandas as pd
 
 from mse.assessment.conditioning.facts import ConditionFacts, TodaysFishery
+from mse.core.calendars import Calendar
 from mse.core.messages import tr, tr_n
 from mse.core.metric_names import metric_name
-from mse.core.months import calendar_of
 from mse.core.result import Result
 from mse.core.wording import readable
 from mse.reporting import charts
@@ -83,7 +83,7 @@ def _todays_f(today: TodaysFishery) -> str:
     median, lower, upper = today["f_month"]
     values = {
         "size": today["min_weight_g"],
-        "closure": closure_label(calendar_of(today["closed_months"])),
+        "closure": closure_label(Calendar.of(today["closed_months"])),
         "median": median,
     }
     if span := from_to(f"{lower:.2g}", f"{upper:.2g}"):

@@ -8,9 +8,9 @@ from typing import Literal, Self, cast
 import pandas as pd
 
 from mse.analysis.facts import GridFacts, GridInputs
+from mse.core.calendars import Calendar
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
-from mse.core.months import calendar_from_text
 from mse.core.result import Result
 from mse.core.wording import amount
 from mse.reporting.pages import recommendation
@@ -41,7 +41,7 @@ def rules_label(row: pd.Series) -> str:
         level = tr("F {f_month:g}", f_month=row.f_month)
     else:
         level = tr("effort {effort:g}", effort=row.effort)
-    return ", ".join([size, closure_label(calendar_from_text(row.closed_months)), level])
+    return ", ".join([size, closure_label(Calendar.from_text(row.closed_months)), level])
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,94 @@
+"""The measures beyond a minimum weight, a closure and a level of fishing, which few policies have."""
+
+from collections.abc import Mapping
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from mse.core.calendars import Calendar
+from mse.core.documents import Document
+from mse.inputs.base import Months, Name, NonNegativeNumber, PositiveNumber, Spec, key
+from mse.inputs.closures import Spans, calendar_of
+
+ByMonth = Annotated[tuple[NonNegativeNumber, ...], Field(min_length=12, max_length=12)]
+DaysPerWeek = Annotated[PositiveNumber, Field(le=7)]
+
+
+class AreaPolicy(Spec):
+    """What differs in one area."""
+
+    closed_months: Months = key((), name="the area's closed months", about="They add to the policy's.")
+    closed: Spans = key((), name="the area's closed dates", about="They add to the policy's.")
+
+    @property
+    def calendar(self) -> Calendar:
+        """Its own closed days."""
+        return calendar_of(self.closed_months, self.closed)
+
+
+class Rotation(Spec):
+    """One of some areas closes each year, in turn."""
+
+    areas: Annotated[tuple[Name, ...], Field(min_length=2)] = key(
+        name="the areas that close in turn", about="The first closes in the first year."
+    )
+    closed_months: Months = key((), name="the rotating closed months", about="They add to the policy's.")
+    closed: Spans = key((), name="the rotating closed dates", about="They add to the policy's.")
+
+    @property
+    def calendar(self) -> Calendar:
+        """The days that close in the area whose turn it is."""
+        return calendar_of(self.closed_months, self.closed)
+
+
+class Measures(NamedTuple):
+    """A policy's keys of these names, as one value that can be hashed. It is false if none is given."""
+
+    effort_by_month: tuple[float, ...] | None = None
+    days_per_week: float | None = None
+    vessels: float | None = None
+    trip_limit_kg: float | None = None
+    min_length_mm: float | None = None
+    max_weight_g: float | None = None
+    areas: tuple[tuple[str, AreaPolicy], ...] | None = None
+    rotation: Rotation | None = None
+
+    @classmethod
+    def of(cls, keys: Mapping[str, object]) -> "Measures":
+        """From a table's values by key. Other keys are passed over."""
+        given = {name: keys.get(name) for name in cls._fields}
+        areas = given["areas"]
+        given["areas"] = tuple(sorted(areas.items())) if isinstance(areas, dict) and areas else None
+        return cls._make(given.values())
+
+    def __bool__(self) -> bool:
+        return any(value is not None for value in self)
+
+    @property
+    def document(self) -> Document:
+        """Those that are given, as a policy's keys."""
+        given = {name: value for name, value in self._asdict().items() if value is not None}
+        return given | {"areas": dict(self.areas)} if self.areas else given
+
+    @property
+    def label(self) -> str:
+        """Such as ``5 days a week, 100 kg a trip``. It is in stored names, so it is not translated."""
+        parts = []
+        if self.effort_by_month is not None:
+            parts.append("effort by month " + " ".join(f"{each:.12g}" for each in self.effort_by_month))
+        for value, unit in (
+            (self.days_per_week, "days a week"),
+            (self.vessels, "vessels"),
+            (self.trip_limit_kg, "kg a trip"),
+            (self.min_length_mm, "mm or longer"),
+            (self.max_weight_g, "g at most"),
+        ):
+            if value is not None:
+                parts.append(f"{value:.12g} {unit}")
+        parts += [f"{name} closed {own.calendar.label}" for name, own in self.areas or ()]
+        if self.rotation:
+            parts.append(f"{' / '.join(self.rotation.areas)} closed {self.rotation.calendar.label} in turn")
+        return ", ".join(parts)
+
+
+NO_MEASURES = Measures()

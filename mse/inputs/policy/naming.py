@@ -1,0 +1,15 @@
+"""The names that a grid gives its policies."""
+
+
+def level_text(level: float, by_effort: bool) -> str:
+    """``F 0.3`` or ``effort 0.8``, as it stands in the name of a grid's policy."""
+    return f"{'effort' if by_effort else 'F'} {level:.12g}"
+
+
+def policy_name(
+    min_weight_g: float, closure: str, level: float, by_effort: bool = False, measures: str = ""
+) -> str:
+    """From the labels of its calendar and its further measures. Results store it, so it is not translated."""
+    closed = "no closure" if closure == "none" else f"closed {closure}"
+    further = f"{measures}, " if measures else ""
+    return f"{min_weight_g:.12g} g, {closed}, {further}{level_text(level, by_effort)}"
