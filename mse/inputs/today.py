@@ -6,23 +6,32 @@ from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_vali
 
 from mse.core.calendars import Calendar
 from mse.core.messages import tr
-from mse.inputs.base import Count, Month, Months, NonNegativeNumber, Spec, key, problem
+from mse.inputs.base import Count, Month, Months, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
+from mse.inputs.measures import DaysPerWeek, Measures
 
 EvidenceGrade = Literal["data", "assumptions", "none"]
 SeriesName = Literal["catch", "effort", "index", "mean_weight", "sizes", "value", "upwelling"]
 
-_ONE_VALUE: TypeAdapter[Value] = TypeAdapter(NonNegative)
-_SEVERAL_VALUES = TypeAdapter(tuple[NonNegative, ...])
+
+def _one_or_twelve(one: object, several: object) -> BeforeValidator:
+    read_one, read_several = TypeAdapter[object](one), TypeAdapter[object](several)
+
+    def read(raw: object) -> object:
+        if not isinstance(raw, list | tuple):
+            return read_one.validate_python(raw)
+        if len(raw) != 12:
+            raise problem(tr("has {count} values. Give one, or twelve from January.", count=len(raw)))
+        return read_several.validate_python(raw)
+
+    return BeforeValidator(read)
 
 
-def _one_or_twelve(raw: object) -> Value | tuple[Value, ...]:
-    if not isinstance(raw, list | tuple):
-        return _ONE_VALUE.validate_python(raw)
-    if len(raw) != 12:
-        raise problem(tr("has {count} values. Give one, or twelve from January.", count=len(raw)))
-    return _SEVERAL_VALUES.validate_python(raw)
+_ValuesByMonth = Annotated[Value | tuple[Value, ...], _one_or_twelve(NonNegative, tuple[NonNegative, ...])]
+_NumbersByMonth = Annotated[
+    float | tuple[float, ...], _one_or_twelve(PositiveNumber, tuple[NonNegativeNumber, ...])
+]
 
 
 class Today(Spec):
@@ -31,10 +40,10 @@ class Today(Spec):
     A scenario with this table needs no policy set: without one, a few policies around today's are tried.
     """
 
-    f_month: Annotated[Value | tuple[Value, ...], BeforeValidator(_one_or_twelve)] = key(
+    f_month: _ValuesByMonth = key(
         name="today's fishing mortality",
         about="F on fully selected animals: one value, or twelve from January. "
-        "A closed month holds the F that it would have if opened.",
+        "A closed month holds the F that it would have if opened. Under a trip limit, it is the F without the limit.",
         unit="per month",
     )
     min_weight_g: NonNegativeNumber = key(
@@ -44,6 +53,38 @@ class Today(Spec):
         (), name="today's closed months", about="The months in which fishing is closed today."
     )
     closed: Spans = key((), name="today's closed dates", about="They add to `closed_months`.")
+    days_per_week: DaysPerWeek = key(
+        7.0,
+        name="today's days a week at sea",
+        about="The days on which `f_month` is fished. A policy's `days_per_week` counts against it.",
+        unit="days",
+    )
+    vessels: PositiveNumber | None = key(
+        None,
+        name="today's number of vessels",
+        about="The vessels that fish `f_month`. A policy's `vessels` counts against it.",
+    )
+    trips: _NumbersByMonth | None = key(
+        None,
+        name="today's trips",
+        about="The whole fleet's trips in a month at today's effort: one value, or twelve from January. "
+        "A month that is closed, or partly so, holds the trips that it would have if open throughout. "
+        "A trip limit needs it.",
+        unit="trips a month",
+    )
+    trip_cv: NonNegativeNumber | None = key(
+        None,
+        name="the spread of catches a trip",
+        about="The CV of one trip's catch about the month's mean, without a limit. A trip limit needs it.",
+    )
+    trip_limit_kg: PositiveNumber | None = key(
+        None, name="today's trip limit", about="The most that one trip may land today.", unit="kg"
+    )
+
+    @property
+    def measures(self) -> Measures:
+        """Its measures, as a policy would state them. Days and vessels are what a policy counts against."""
+        return Measures.of(vars(self))._replace(days_per_week=None, vessels=None)
 
     @property
     def calendar(self) -> Calendar:
@@ -63,6 +104,27 @@ class Today(Spec):
             raise problem(
                 tr("nothing is fished today. Give an F above 0 in a month that is open."), "f_month"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _limits_known_trips(self) -> Self:
+        for place in ("trips", "trip_cv"):
+            if self.trip_limit_kg is not None and getattr(self, place) is None:
+                raise problem(tr("missing. A trip limit needs it: add it, or remove trip_limit_kg."), place)
+        return self
+
+    @model_validator(mode="after")
+    def _fishes_by_trips(self) -> Self:
+        if not isinstance(self.trips, tuple):
+            return self
+        by_month = self.f_month if isinstance(self.f_month, tuple) else (self.f_month,) * 12
+        for month, (trips, f) in enumerate(zip(self.trips, by_month, strict=True), 1):
+            if trips == 0 and point_of(f) > 0:
+                message = tr(
+                    "month {month} has an F and no trips. Give the trips that it would have if open.",
+                    month=month,
+                )
+                raise problem(message, "trips")
         return self
 
 

@@ -156,7 +156,9 @@ class Policy(Spec):
     @classmethod
     def of_today(cls, today: Today) -> "Policy":
         """The policy that changes nothing."""
-        return cls.fixed(TODAY, today.min_weight_g, today.calendar, level=1, by_effort=True)
+        return cls.fixed(
+            TODAY, today.min_weight_g, today.calendar, level=1, by_effort=True, measures=today.measures
+        )
 
     @classmethod
     def fixed(
