@@ -4,6 +4,7 @@ Nothing here refuses a table. A column that cannot be understood stays as it is,
 asked for. Each distinct text is read once, and empty cells stay empty.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +34,8 @@ from mse.tables.time_texts import (
     year_and_week,
 )
 
+_EMPTY_DECIMALS = re.compile(r"^(\d+)[.,]0{1,2}$")
+_YEAR_WITH_THOUSANDS = re.compile(r"^(1(?=.9)|2(?=.0))[\s.,'](\d{3})$")
 _TIME_ROLES = ("date", "year", "month", "week", "day")
 _SERIAL_DIGITS = 5
 
@@ -43,6 +46,7 @@ def with_plain_time(table: Table, *, counts_from_1904: bool = False) -> Table:
         table = _serials_of_1904(table)
     for step in (
         _without_marks,
+        _as_whole_numbers,
         ranges_as_dates,
         _labelled_weeks,
         _labelled_months,
@@ -93,6 +97,19 @@ def _without_marks(table: Table) -> Table:
                 header=column.header,
             )
             table = noted(rewritten(table, column.header, role, column.cells(bare)), note)
+    return table
+
+
+def _as_whole_numbers(table: Table) -> Table:
+    """A program writes ``2023.0`` in a column that has blanks, and a number format ``2 023`` or ``2,023``."""
+    for role in (*_TIME_ROLES, "season"):
+        if (column := distinct_texts(table, role)) is None:
+            continue
+        bare = [_EMPTY_DECIMALS.sub(r"\1", text) for text in column.texts]
+        if role in ("year", "season"):
+            bare = [_YEAR_WITH_THOUSANDS.sub(r"\1\2", text) for text in bare]
+        if bare != column.texts:
+            table = rewritten(table, column.header, role, column.cells(bare))
     return table
 
 

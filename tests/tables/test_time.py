@@ -359,3 +359,16 @@ def test_the_manuals_wide_table():
     series = read_series(table(text, where=["Species==Octopus"]))
     assert series.catch_t.tolist() == [16, 41, 33, 11]
     assert series.periods.labels.tolist() == ["2018-11", "2018-12", "2019-01", "2019-02"]
+
+
+@pytest.mark.parametrize("year", ["2023.0", "2023,00", "2 023", "2\u202f023", "2.023", "2,023"])
+@pytest.mark.parametrize("header", ["year", "season"])
+def test_a_year_written_as_a_number_still_runs_over_new_year(tmp_path, header, year):
+    rows = [
+        f"{year if month == 11 else ''};{month}.0;{100 - step};10"
+        for step, month in enumerate([11, 12, 1, 2])
+    ]
+    (tmp_path / "t.csv").write_text("\n".join([f"{header};month;catch;effort", *rows]), encoding="utf-8")
+    series = read_series(read_table(tmp_path / "t.csv"))
+    assert series.catch.tolist() == [100, 99, 98, 97]
+    assert series.periods.number[0] == 12 * (2023 - 1970) + 10
