@@ -6,9 +6,10 @@ alone in a table's cell or between brackets, such as ``closed Sep–Oct`` or ``c
 
 from collections.abc import Iterable
 
-from mse.core.calendars import Calendar
+from mse.core.calendars import Calendar, DaySpan, month_and_day
 from mse.core.documents import Document
 from mse.core.messages import tr, translatable
+from mse.core.months import MONTH_NAMES
 from mse.core.ranking import MONEY, SHARES, TONNES
 from mse.core.wording import amount, listed, percent
 
@@ -73,11 +74,27 @@ def stability_word(kind: str) -> str:
     return tr(_STABILITY.get(kind, kind))
 
 
+def date_words(day: int) -> str:
+    """A day of the year, from 0: ``30 June``."""
+    month, of_month = month_and_day(day)
+    return tr("{day} {month}", day=of_month, month=tr(MONTH_NAMES[month - 1]))
+
+
+def calendar_words(calendar: Calendar) -> str:
+    """For a sentence: ``Sep–Oct``, or ``16 May to 30 June`` if it closes part of a month."""
+    return listed(map(_span_words, calendar.spans)) if calendar.part_months else calendar.label
+
+
+def _span_words(span: DaySpan) -> str:
+    first, last = map(date_words, span)
+    return first if first == last else tr("{first_day} to {last_day}", first_day=first, last_day=last)
+
+
 def closure(closed_months: str) -> str:
-    """The months of a ``closed_months`` cell: ``Sep–Oct``."""
+    """A ``closed_months`` cell, short enough for a table or an axis: ``Sep–Oct``, ``16 May–30 Jun``."""
     return Calendar.from_text(closed_months).label
 
 
 def closure_label(calendar: Calendar) -> str:
-    """``closed Sep–Oct``, or ``no closure``."""
-    return tr("closed {months}", months=calendar.label) if calendar else tr("no closure")
+    """``closed Sep–Oct``, ``closed 16 May to 30 June``, or ``no closure``."""
+    return tr("closed {months}", months=calendar_words(calendar)) if calendar else tr("no closure")
