@@ -18,7 +18,7 @@ def landings_per_f(model, life, draw, f_month):
     weight_g = life.weight_g[draw, history.season]
     selected = life.selectivity[draw, history.season]
     legal = weight_g >= history.min_weight_g[known_month]
-    z = life.natural_mortality[draw] + life.spawning_rate[draw, history.season]
+    z = life.natural_mortality[draw].item() + life.spawning_rate[draw, history.season]
     z = z + f * selected * np.where(legal, 1, life.discard_mortality[draw])
     alive = (
         history.usual_hatch[:, None, None] * life.group_share[draw][:, None] * np.exp(z - z.cumsum(axis=2))

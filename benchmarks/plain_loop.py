@@ -22,7 +22,7 @@ def plain_loop(om, start, policy, pattern=None):
     legal = life.weight_g >= policy.min_weight_g
     landed = life.selectivity * legal
     killed = landed + life.selectivity * ~legal * life.discard_mortality[:, None, None, None]
-    natural = life.spawning_rate + life.natural_mortality[:, None, None, None] + 1e-300
+    natural = life.spawning_rate + life.natural_mortality + 1e-300
     tables = natural, killed, landed * life.weight_g / 1e6, landed * life.value_each, life.spawners_each
     tables = list(zip(*map(by_month, tables), strict=True))
 

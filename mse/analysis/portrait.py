@@ -65,6 +65,8 @@ def _weight_and_maturity(scenario: Scenario, life: LifeTable) -> pd.DataFrame:
 def _cohort_biomass_kg(life: LifeTable, month: int, policy: Policy, f_month: Array | float) -> Array:
     """At each age, of a thousand animals that hatch in that month."""
     cohorts = numpy_model.cohorts_of(life, np.full((1, 12), _HATCHLINGS))
-    survivors = numpy_model.numbers_at_age(cohorts, policy.min_weight_g, policy.calendar, f_month).alive_after
+    survivors = numpy_model.numbers_at_age(
+        cohorts, policy.min_weight_g, policy.calendar, f_month, policy.heaviest_g
+    ).alive_after
     alive = np.concatenate([cohorts.hatchlings, survivors[..., :-1]], axis=-1)
     return (alive[0, month] * cohorts.weight_g[0, month]).sum(axis=0) / 1000

@@ -1,5 +1,6 @@
 """The measures beyond a minimum weight, a closure and a level of fishing, which few policies have."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, NamedTuple
 
@@ -63,6 +64,11 @@ class Measures(NamedTuple):
 
     def __bool__(self) -> bool:
         return any(value is not None for value in self)
+
+    @property
+    def heaviest_g(self) -> float:
+        """The greatest weight that may be landed, which is infinite without a maximum."""
+        return self.max_weight_g or math.inf
 
     @property
     def document(self) -> Document:

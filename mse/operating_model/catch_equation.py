@@ -2,6 +2,7 @@
 
 import math
 
+from mse.core.arrays import Array
 from mse.core.compiled import inner
 
 _HALVINGS = 7
@@ -90,3 +91,11 @@ def baranov(z: float, survivors_accounting: bool) -> tuple[float, float]:
         survival = 0.0
         exposure = 1 / z
     return survival, exposure * survival if survivors_accounting else exposure
+
+
+@inner
+def natural_mortality_at(natural_mortality: Array, at: tuple[int, int, int, int]) -> float:
+    """One value of a life table's ``natural_mortality``, in either of its shapes."""
+    if natural_mortality.size > len(natural_mortality):
+        return float(natural_mortality[at])
+    return float(natural_mortality[at[0], 0, 0, 0])

@@ -72,7 +72,9 @@ class FleetHabits(NamedTuple):
         """Those of a fleet that can apply any F."""
         return self._replace(max_f_month=np.full_like(self.max_f_month, np.inf))
 
-    def fishing(self, min_weight_g: float, f_month: Array, calendar: Calendar) -> Fishing:
+    def fishing(
+        self, min_weight_g: float, f_month: Array, calendar: Calendar, max_weight_g: float = np.inf
+    ) -> Fishing:
         """What becomes of a stated size and F. A month that is partly closed is open, at the mean F of its days."""
         ceiling = self.max_f_month[:, None]
         shifted = open_month_factor(self.effort_shift, calendar.months_closed)
@@ -87,12 +89,15 @@ class FleetHabits(NamedTuple):
             min_weight_g=float(min_weight_g),
             kept_from_g=float(self.undersized_from_ratio * min_weight_g),
             undersized_share=np.ascontiguousarray(self.undersized_share),
+            max_weight_g=float(max_weight_g),
         )
 
 
 def policy_fishing(draws: Draws, policy: Policy) -> Fishing:
     """What the fleet does under a fixed policy."""
-    return FleetHabits.of(draws).fishing(policy.min_weight_g, policy_f(draws, policy), policy.calendar)
+    return FleetHabits.of(draws).fishing(
+        policy.min_weight_g, policy_f(draws, policy), policy.calendar, policy.heaviest_g
+    )
 
 
 def f_at_ceiling(scenario: Scenario, policy: Policy) -> float:

@@ -12,13 +12,13 @@ from mse.operating_model.model import OperatingModel, by_age_class
 
 
 def gear_at_age(om: OperatingModel, policy: Policy) -> GearAtAge:
-    """Selectivity, the minimum size and discarding together, for an F of 1."""
+    """Selectivity, the limits on size and discarding together, for an F of 1."""
     weight_g = by_age_class(om.life.weight_g)
     shape = (len(om.metiers), *weight_g.shape)
     landed, killed, undersized_t, value_each = (np.empty(shape) for _ in range(4))
     for metier, segment in enumerate(om.metiers):
         min_weight_g = policy.min_weight_for(segment)
-        legal = weight_g >= min_weight_g
+        legal = (weight_g >= min_weight_g) & (weight_g <= policy.heaviest_g)
         worth_keeping = weight_g >= om.scenario.implementation.undersized_from_ratio * min_weight_g
         keeps_all = metier >= len(om.segments)
         undersized_share = 1.0 if keeps_all else om.draws["implementation.undersized_share"]

@@ -2,7 +2,7 @@
 
 from mse.core.arrays import Array, Flags, Ints
 from mse.core.compiled import inner
-from mse.operating_model.catch_equation import baranov, fishing_rates
+from mse.operating_model.catch_equation import baranov, fishing_rates, natural_mortality_at
 from mse.operating_model.grid_layout import Fishing, share_kept
 from mse.operating_model.life_layout import (
     BIOMASS_METRIC,
@@ -42,7 +42,7 @@ def fill_per_animal(
                 weight_g = life.weight_g[at]
                 kept = share_kept(fishing, draw, weight_g)
                 column = (kind + age) % 12 if by_month else 0
-                z = life.natural_mortality[draw] + life.spawning_rate[at]
+                z = natural_mortality_at(life.natural_mortality, at) + life.spawning_rate[at]
                 unfished = baranov(z, life.survivors_accounting)
                 for status in (_CLOSED, _OPEN):
                     landed, discarded = fishing_rates(

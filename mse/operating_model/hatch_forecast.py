@@ -32,7 +32,7 @@ def hatches_seen(scenario: Scenario, policy: Policy, lead_months: int) -> tuple[
     draws = Draws.point(scenario)
     cohorts = cohorts_of(life_table(draws), hatch_shares(draws))
     f_month = scenario.usual_f(policy) or _LIGHT_F
-    landed = numbers_at_age(cohorts, policy.min_weight_g, policy.calendar, f_month).landed
+    landed = numbers_at_age(cohorts, policy.min_weight_g, policy.calendar, f_month, policy.heaviest_g).landed
     landed_g = (landed * cohorts.weight_g).sum(axis=(0, 2))
     ages = landed_g.shape[1]
     place_caught = (calendar_month_at_age(ages) + 1 - scenario.management.first_month) % 12

@@ -86,7 +86,10 @@ def hatch_shares(draws: Draws) -> Array:
 def hatchlings_per_recruit(life: LifeTable, shares: Array, recruit_age_months: int) -> Array:
     """The hatchlings that leave one animal at that age without fishing, over all months and groups."""
     spawning = life.spawning_rate[..., :recruit_age_months].sum(axis=3)
-    z = spawning + recruit_age_months * life.natural_mortality[:, None, None]
+    if life.mortality_varies:
+        z = spawning + life.natural_mortality[..., :recruit_age_months].sum(axis=3)
+    else:
+        z = spawning + recruit_age_months * life.natural_mortality[..., 0]
     survival_by_season = (np.exp(-z) * life.group_share[:, None, :]).sum(axis=2)
     survival = (survival_by_season.take(life.season_of_month, axis=1) * shares).sum(axis=1)
     return 1 / np.maximum(survival, 1e-100)

@@ -168,7 +168,7 @@ class WholeFleet:
         if closed_to_all.part_months:
             f_month = f_month * closed_to_all.open_share
         hatchlings = hatch_shares(om.draws)
-        fishing = Fishing.as_told(self._policy.min_weight_g, f_month)
+        fishing = Fishing.as_told(self._policy.min_weight_g, f_month, self._policy.heaviest_g)
         by_grade = landings_t(om.life, hatchlings, fishing, closed_to_all.is_open)
         return by_grade.sum(axis=2).T[om.timeline.calendar_months]
 

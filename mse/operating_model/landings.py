@@ -4,7 +4,7 @@ import numpy as np
 
 from mse.core.arrays import Array, Flags
 from mse.core.compiled import inner, kernel
-from mse.operating_model.catch_equation import baranov, fishing_rates
+from mse.operating_model.catch_equation import baranov, fishing_rates, natural_mortality_at
 from mse.operating_model.grid_layout import Fishing, share_kept
 from mse.operating_model.life_layout import LifeTable
 
@@ -52,7 +52,7 @@ def _month_of_fishing(
     """The survival of one animal at that place in the life table, and the tonnes of it that are landed."""
     draw = at[0]
     landed, discarded = fishing_rates(f_month, life.selectivity[at], kept, life.discard_mortality[draw])
-    z = life.natural_mortality[draw] + life.spawning_rate[at]
+    z = natural_mortality_at(life.natural_mortality, at) + life.spawning_rate[at]
     survival, exposure = baranov(z + landed + discarded, life.survivors_accounting)
     return survival, exposure * landed * life.weight_g[at] * 1e-6
 

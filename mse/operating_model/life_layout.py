@@ -40,8 +40,8 @@ class LifeTable(NamedTuple):
         Each group's share of the hatchlings.
     price_per_kg : array (draw, grade)
         List prices of gutted weight.
-    natural_mortality : array (draw,)
-        A month, apart from spawning.
+    natural_mortality : array (draw, season, group, age), or (draw, 1, 1, 1)
+        A month, apart from spawning. It has the second shape where it is the same at every age.
     discard_mortality : array (draw,)
         The share of the animals thrown back that die.
     season_of_month : array (12,)
@@ -69,3 +69,8 @@ class LifeTable(NamedTuple):
     counted_months: Flags
     census: bool
     survivors_accounting: bool
+
+    @property
+    def mortality_varies(self) -> bool:
+        """Whether ``natural_mortality`` has a value for each season, group and age."""
+        return self.natural_mortality.size > len(self.natural_mortality)

@@ -71,7 +71,7 @@ def life_table(draws: Draws) -> LifeTable:
         value_each=gutted_g / 1000 * price_per_kg[each_draw, grade],
         group_share=np.repeat(sex_shares, groups_per_sex, axis=1) / groups_per_sex,
         price_per_kg=price_per_kg,
-        natural_mortality=draws["stock.natural_mortality"],
+        natural_mortality=np.array(draws["stock.natural_mortality"]).reshape(-1, 1, 1, 1),
         discard_mortality=discard_mortality,
         season_of_month=season_of_month,
         counted_months=np.array([recruitment.census_month in (None, month) for month in range(1, 13)]),

@@ -166,7 +166,7 @@ def _age_classes(life: LifeTable, draws: Draws, reference: Policy) -> AgeClasses
     from_g = survey.min_weight_g if survey and survey.min_weight_g is not None else reference.min_weight_g
     weight_g = by_age_class(life.weight_g)
     spawners_each = by_age_class(life.spawners_each)
-    natural_rate = by_age_class(life.spawning_rate) + life.natural_mortality
+    natural_rate = by_age_class(life.spawning_rate + life.natural_mortality)
     season, _, age = (axis.ravel() for axis in np.indices(life.weight_g.shape[1:]))
     month_hatched = (np.arange(12)[:, None] - age) % 12
     has_hatch = hatch_shares(draws).max(axis=0) > 0

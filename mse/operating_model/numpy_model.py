@@ -68,7 +68,9 @@ def cohorts_of(life: LifeTable, hatchlings: Array) -> Cohorts:
         spawners_each=by_month(life.spawners_each) * life.counted_months[months],
         selectivity=by_month(life.selectivity),
         value_each=by_month(life.value_each),
-        natural_mortality=life.natural_mortality[:, None, None, None],
+        natural_mortality=by_month(life.natural_mortality)
+        if life.mortality_varies
+        else life.natural_mortality,
         discard_mortality=life.discard_mortality[:, None, None, None],
         census=life.census,
         survivors_accounting=life.survivors_accounting,
@@ -76,10 +78,14 @@ def cohorts_of(life: LifeTable, hatchlings: Array) -> Cohorts:
 
 
 def numbers_at_age(
-    cohorts: Cohorts, min_weight_g: float, calendar: Calendar, f_month: float | Array
+    cohorts: Cohorts,
+    min_weight_g: float,
+    calendar: Calendar,
+    f_month: float | Array,
+    max_weight_g: float = np.inf,
 ) -> NumbersAtAge:
     """Each month's deaths by cause, and its survivors. The arguments are those of :func:`yearly_results`."""
-    projected = _project(cohorts, min_weight_g, calendar, f_month)
+    projected = _project(cohorts, min_weight_g, calendar, f_month, max_weight_g)
     return NumbersAtAge(
         landed=projected.animal_months * projected.landing_rate,
         discards_dead=projected.animal_months * projected.discarding_rate,
@@ -90,7 +96,11 @@ def numbers_at_age(
 
 
 def yearly_results(
-    cohorts: Cohorts, min_weight_g: float, calendar: Calendar, f_month: float | Array
+    cohorts: Cohorts,
+    min_weight_g: float,
+    calendar: Calendar,
+    f_month: float | Array,
+    max_weight_g: float = np.inf,
 ) -> Array:
     r"""A year's yield, value and spawners at equilibrium, which are those of one year's cohorts over their lives.
 
@@ -113,6 +123,8 @@ def yearly_results(
         The closed days. A month's F is multiplied by its open share of them.
     f_month : float, or array (draw, 12) or (draw, 1)
         Fishing mortality in an open month.
+    max_weight_g : float
+        The maximum landing weight, in grams.
 
     Returns
     -------
@@ -124,7 +136,7 @@ def yearly_results(
     :cite:t:`jarvenpaa`, eqs. 7 and 13–20. :func:`~mse.operating_model.catch_equation.baranov` explains how their
     accounting differs.
     """
-    projected = _project(cohorts, min_weight_g, calendar, f_month)
+    projected = _project(cohorts, min_weight_g, calendar, f_month, max_weight_g)
     catch = projected.animal_months * projected.landing_rate
     counted = projected.alive_before if cohorts.census else projected.animal_months
     spawners = counted * cohorts.spawners_each
@@ -139,13 +151,19 @@ def yearly_results(
 
 
 def _project(
-    cohorts: Cohorts, min_weight_g: float, calendar: Calendar, f_month: float | Array
+    cohorts: Cohorts,
+    min_weight_g: float,
+    calendar: Calendar,
+    f_month: float | Array,
+    max_weight_g: float = np.inf,
 ) -> _Projection:
     months = calendar_month_at_age(cohorts.weight_g.shape[-1])[:, None]
     if isinstance(f_month, np.ndarray):
         f_month = f_month[:, months % f_month.shape[1]]
     caught = cohorts.selectivity * (calendar.open_share[months] * f_month)
     landing = caught * (cohorts.weight_g >= min_weight_g)
+    if max_weight_g < np.inf:
+        landing *= cohorts.weight_g <= max_weight_g
     discarding = (caught - landing) * cohorts.discard_mortality
 
     z = cohorts.natural_mortality + cohorts.spawning_rate + landing + discarding

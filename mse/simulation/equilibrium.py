@@ -179,8 +179,8 @@ class Equilibrium:
         return FleetHabits.of(self.draws)
 
     @cached_property
-    def _months_with_landings(self) -> dict[float, Flags]:
-        """By minimum size, filled as each is met."""
+    def _months_with_landings(self) -> dict[tuple[float, float], Flags]:
+        """By minimum and maximum size, filled as each is met."""
         return {}
 
     @cached_property
@@ -237,7 +237,9 @@ class Equilibrium:
     def _fishing(self, policies: FixedPolicies, row: int, habits: FleetHabits | None = None) -> Fishing:
         per_level = self._todays_f if policies.by_effort[row] else f_per_level(self.draws, False)
         f_month = policies.level[row] * per_level
-        return (habits or self._habits).fishing(policies.min_weight_g[row], f_month, policies.calendar[row])
+        return (habits or self._habits).fishing(
+            policies.min_weight_g[row], f_month, policies.calendar[row], policies.measures(row).heaviest_g
+        )
 
     @cached_property
     def _kept(self) -> dict[tuple[object, ...], Array]:
@@ -285,6 +287,7 @@ class Equilibrium:
 
     def _has_landings(self, fishing: Fishing) -> Flags:
         by_size = self._months_with_landings
-        if fishing.min_weight_g not in by_size:
-            by_size[fishing.min_weight_g] = months_with_landings(self.life, self.hatchlings, fishing)
-        return by_size[fishing.min_weight_g]
+        sizes_g = fishing.min_weight_g, fishing.max_weight_g
+        if sizes_g not in by_size:
+            by_size[sizes_g] = months_with_landings(self.life, self.hatchlings, fishing)
+        return by_size[sizes_g]

@@ -11,7 +11,7 @@ import numpy as np
 
 from mse.core.arrays import Array, Ints
 from mse.core.compiled import inner, kernel
-from mse.operating_model.catch_equation import baranov, fishing_rates
+from mse.operating_model.catch_equation import baranov, fishing_rates, natural_mortality_at
 from mse.operating_model.life_layout import LifeTable
 
 # The layers of a table of catch rates.
@@ -99,7 +99,8 @@ def catch_rates(life: LifeTable, draw: int, history: KnownHistory, f_month: Arra
                     weight_g=weights_g[age],
                     selectivity=life.selectivity[cell],
                     discard_mortality=life.discard_mortality[draw],
-                    natural_and_spawning=life.natural_mortality[draw] + life.spawning_rate[cell],
+                    natural_and_spawning=natural_mortality_at(life.natural_mortality, cell)
+                    + life.spawning_rate[cell],
                     survivors_accounting=life.survivors_accounting,
                 )
                 _live_a_month(alive, landed, f_month[age:], history.min_weight_g[age:], animals)

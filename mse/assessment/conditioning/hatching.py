@@ -35,7 +35,9 @@ class PerHatchling(NamedTuple):
 def per_hatchling(draws: Draws, policy: Policy, f_month: float | Array) -> PerHatchling:
     """Follow one hatchling of each month through its life, under the policy's size and closure and that F."""
     cohorts = numpy_model.cohorts_of(life_table(draws), np.ones((draws.count, 12)))
-    numbers = numpy_model.numbers_at_age(cohorts, policy.min_weight_g, policy.calendar, f_month)
+    numbers = numpy_model.numbers_at_age(
+        cohorts, policy.min_weight_g, policy.calendar, f_month, policy.heaviest_g
+    )
     # These are [row, month of hatching, group, age].
     alive = np.concatenate([cohorts.hatchlings, numbers.alive_after[..., :-1]], axis=-1)
     weight_t = cohorts.weight_g / 1e6

@@ -258,7 +258,9 @@ def _keep_spawners_per_recruit(
 def _spawners_per_recruit(draws: Draws, rules: Policy, f_month: Array) -> Array:
     one_recruit = hatch_shares(draws) * _hatchlings_per_recruit(draws)[:, None]
     cohorts = numpy_model.cohorts_of(life_table(draws), one_recruit)
-    _, _, spawners, _ = numpy_model.yearly_results(cohorts, rules.min_weight_g, rules.calendar, f_month)
+    _, _, spawners, _ = numpy_model.yearly_results(
+        cohorts, rules.min_weight_g, rules.calendar, f_month, rules.heaviest_g
+    )
     return spawners
 
 

@@ -187,6 +187,11 @@ class Policy(Spec):
             return self.min_weight_g
         return own.min_weight_g
 
+    @property
+    def heaviest_g(self) -> float:
+        """The greatest weight that may be landed, which is infinite without a maximum."""
+        return self.max_weight_g or float("inf")
+
     def calendar_for(self, segment: str) -> Calendar:
         """The ``calendar`` that applies to a fleet segment."""
         own = self.segments.get(segment)
