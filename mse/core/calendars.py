@@ -170,6 +170,10 @@ class Calendars:
     def __len__(self) -> int:
         return len(self.place)
 
+    def take(self, rows: Ints) -> "Calendars":
+        """Those rows alone."""
+        return Calendars(self.distinct, self.place[rows])
+
     def equal(self, calendar: Calendar) -> Flags:
         """The rows that hold that calendar."""
         return np.array([each == calendar for each in self.distinct])[self.place]

@@ -1,4 +1,4 @@
-"""The equilibrium grid where months differ in more than being open: fleet segments, or prices that answer to landings.
+"""The equilibrium grid where the fast kernel cannot state the scenario or a policy, as ``needs_settling`` decides.
 
 It runs the closed loop's kernel until every cohort has been through the policy, one policy at a time.
 """
@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from mse.biology.yearly_map import EXTINCT
-from mse.core.arrays import Array, Flags
+from mse.core.arrays import Array, Flags, Ints
 from mse.core.threads import Progress, no_progress
 from mse.inputs.draws import Draws
+from mse.inputs.measures import NO_MEASURES, Measures
 from mse.inputs.policy import FixedPolicies, Policy
+from mse.inputs.scenario import Scenario
 from mse.operating_model.hatching import one_yearly_deviation
 from mse.operating_model.life_layout import METRICS
 from mse.operating_model.loop_layout import Population
@@ -98,6 +100,11 @@ class MonthlyEquilibrium(Equilibrium):
 
         return by_draw(om.truth.graded_t), by_draw(value)
 
+    def landings_t(self, policy: Policy) -> Array:
+        if _has_measures_to_settle(self.draws.scenario, policy.measures):
+            return self.landings(policy)[0]
+        return super().landings_t(policy)
+
     @cached_property
     def _f_year_by_policy(self) -> dict[str, dict[str, float]]:
         """Kept as each policy settles, so that none is simulated twice."""
@@ -146,12 +153,83 @@ class MonthlyEquilibrium(Equilibrium):
         return start._replace(yearly_hatchlings=self._settled_hatching(policy))
 
 
+@dataclass(frozen=True)
+class MixedEquilibrium(Equilibrium):
+    """An ``Equilibrium`` that leaves to ``simulated`` the policies that ``needs_settling``, and no others."""
+
+    simulated: MonthlyEquilibrium
+
+    def for_each_block(
+        self, policies: FixedPolicies, use: UseBlock, threads: int, progress: Progress = no_progress
+    ) -> None:
+        done = 0
+        for stock, rows, part in self._routes(policies):
+
+            def use_part(own: Ints, block: Array, threads: int, rows: Ints = rows) -> None:
+                use(rows[own], block, threads)
+
+            def report(count: int, _: int, before: int = done) -> None:
+                progress(before + count, len(policies))
+
+            stock.for_each_block(part, use_part, threads, report)
+            done += len(rows)
+
+    def f_year(self, policies: FixedPolicies, *, at_sea: bool = False) -> Array:
+        total = np.empty(len(policies))
+        for stock, rows, part in self._routes(policies):
+            total[rows] = stock.f_year(part, at_sea=at_sea)
+        return total
+
+    def held_at_ceiling(self, policies: FixedPolicies) -> Flags:
+        held = np.empty(len(policies), bool)
+        for stock, rows, part in self._routes(policies):
+            held[rows] = stock.held_at_ceiling(part)
+        return held
+
+    def landings(self, policy: Policy) -> tuple[Array, Array]:
+        return self._route(policy.measures).landings(policy)
+
+    def landings_t(self, policy: Policy) -> Array:
+        return self._route(policy.measures).landings_t(policy)
+
+    @cached_property
+    def _fast(self) -> Equilibrium:
+        return Equilibrium(self.draws, self.life, self.hatchlings)
+
+    def _route(self, measures: Measures) -> Equilibrium:
+        return self.simulated if needs_settling(self.draws.scenario, measures) else self._fast
+
+    def _routes(self, policies: FixedPolicies) -> list[tuple[Equilibrium, Ints, FixedPolicies]]:
+        """Each way of working that is needed, with its rows and their policies."""
+        is_slow = np.array([self._route(each) is self.simulated for each in policies.distinct_measures])
+        if not is_slow.any():
+            return [(self._fast, np.arange(len(policies)), policies)]
+        slow = is_slow[policies.measures_place]
+        both = (self._fast, np.flatnonzero(~slow)), (self.simulated, np.flatnonzero(slow))
+        return [(stock, rows, policies.take(rows)) for stock, rows in both if len(rows)]
+
+
+def needs_settling(scenario: Scenario, measures: Measures = NO_MEASURES) -> bool:
+    """Whether a policy with those measures is beyond the grid's fast kernel. With none, whether every policy is."""
+    by_fleet_or_market = scenario.fleet is not None or scenario.market.is_flexible
+    return by_fleet_or_market or _has_measures_to_settle(scenario, measures)
+
+
 def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:
-    """The scenario's equilibrium: on the grid's fast kernel, unless months differ in more than being open."""
+    """The scenario's equilibrium: on the grid's fast kernel, but for the policies that ``needs_settling``."""
     plain = Equilibrium.of(draws, reference)
-    if draws.scenario.fleet is None and not draws.scenario.market.is_flexible:
-        return plain
-    return MonthlyEquilibrium(draws, plain.life, plain.hatchlings, reference)
+    simulated = MonthlyEquilibrium(draws, plain.life, plain.hatchlings, reference)
+    if needs_settling(draws.scenario):
+        return simulated
+    return MixedEquilibrium(draws, plain.life, plain.hatchlings, simulated)
+
+
+def _has_measures_to_settle(scenario: Scenario, measures: Measures) -> bool:
+    """Today's count too, since steepness and costs are taken against today's fishery."""
+    todays = Policy.of_today(scenario.today).measures if scenario.today else NO_MEASURES
+    return bool(getattr(scenario, "areas", None)) or any(
+        each.trip_limit_kg or each.areas or each.rotation for each in (measures, todays)
+    )
 
 
 def _without_curve(draws: Draws) -> Draws:

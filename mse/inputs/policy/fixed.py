@@ -55,6 +55,22 @@ class FixedPolicies:
     def __len__(self) -> int:
         return len(self.names)
 
+    def take(self, rows: Ints) -> "FixedPolicies":
+        """Those rows alone, in that order."""
+        listed = rows.tolist()
+        return FixedPolicies(
+            names=[self.names[row] for row in listed],
+            min_weight_g=self.min_weight_g[rows],
+            calendar=self.calendar.take(rows),
+            level=self.level[rows],
+            by_effort=self.by_effort[rows],
+            distinct_measures=self.distinct_measures,
+            measures_place=self.measures_place[rows],
+            by_segment={
+                new: self.by_segment[row] for new, row in enumerate(listed) if row in self.by_segment
+            },
+        )
+
     def measures(self, row: int) -> Measures:
         """One row's further measures."""
         return self.distinct_measures[int(self.measures_place[row])]
