@@ -48,6 +48,16 @@ class Implementation(Spec):
         about="The share of the closed months' effort that moves to the open ones. "
         "Only the closures that are known as the year starts count.",
     )
+    area_shift: Share | None = key(
+        None,
+        name="the share of effort that an area's closure displaces",
+        about="The share of a closed area's effort that moves to the open areas. Left out, it is 0.",
+    )
+    opening_rush: Positive | None = key(
+        None,
+        name="the rush when an area reopens",
+        about="The multiple of an area's F for a month from the day on which it reopens. Left out, it is 1.",
+    )
     seasonal_f: Annotated[tuple[PositiveNumber, ...], Field(min_length=12, max_length=12)] | None = key(
         None,
         name="the seasonal pattern of fishing",

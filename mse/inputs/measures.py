@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mse.core.calendars import Calendar
 from mse.core.documents import Document
-from mse.inputs.base import Months, Name, NonNegativeNumber, PositiveNumber, Spec, key
+from mse.core.messages import tr
+from mse.inputs.base import Months, Name, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
 
 ByMonth = Annotated[tuple[NonNegativeNumber, ...], Field(min_length=12, max_length=12)]
@@ -20,11 +21,45 @@ class AreaPolicy(Spec):
 
     closed_months: Months = key((), name="the area's closed months", about="They add to the policy's.")
     closed: Spans = key((), name="the area's closed dates", about="They add to the policy's.")
+    min_weight_g: NonNegativeNumber | None = key(
+        None,
+        name="the area's minimum size",
+        about="A live weight, in place of the policy's minimum.",
+        unit="g",
+    )
+    min_length_mm: PositiveNumber | None = key(
+        None, name="the area's minimum length", about="In place of the policy's minimum.", unit="mm"
+    )
+    max_weight_g: PositiveNumber | None = key(
+        None, name="the area's maximum size", about="In place of the policy's.", unit="g"
+    )
+    effort: NonNegativeNumber = key(
+        1.0, name="the area's effort", about="A multiple of the F that the policy would give the area."
+    )
 
     @property
     def calendar(self) -> Calendar:
         """Its own closed days."""
         return calendar_of(self.closed_months, self.closed)
+
+    @property
+    def label(self) -> str:
+        """Such as ``closed Jun–Aug and 500 g``. It is in stored names, so it is not translated."""
+        parts = [f"closed {self.calendar.label}"] if self.calendar else []
+        sizes = (
+            (self.min_weight_g, "g"),
+            (self.min_length_mm, "mm or longer"),
+            (self.max_weight_g, "g at most"),
+        )
+        parts += [f"{size:.12g} {unit}" for size, unit in sizes if size is not None]
+        parts += [f"effort × {self.effort:.12g}"] if self.effort != 1 else []
+        return " and ".join(parts) or "open"
+
+    @model_validator(mode="after")
+    def _one_minimum(self) -> Self:
+        if self.min_weight_g is not None and self.min_length_mm is not None:
+            raise problem(tr("give min_weight_g or min_length_mm, not both."), "min_length_mm")
+        return self
 
 
 class Rotation(Spec):
@@ -40,6 +75,14 @@ class Rotation(Spec):
     def calendar(self) -> Calendar:
         """The days that close in the area whose turn it is."""
         return calendar_of(self.closed_months, self.closed)
+
+    @model_validator(mode="after")
+    def _closes_something(self) -> Self:
+        if not self.calendar:
+            raise problem(
+                tr("missing. Give the months that close, or their dates as closed."), "closed_months"
+            )
+        return self
 
 
 class Measures(NamedTuple):
@@ -91,7 +134,7 @@ class Measures(NamedTuple):
         ):
             if value is not None:
                 parts.append(f"{value:.12g} {unit}")
-        parts += [f"{name} closed {own.calendar.label}" for name, own in self.areas or ()]
+        parts += [f"{name} {own.label}" for name, own in self.areas or ()]
         if self.rotation:
             parts.append(f"{' / '.join(self.rotation.areas)} closed {self.rotation.calendar.label} in turn")
         return ", ".join(parts)

@@ -7,6 +7,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from mse.core.errors import suggest
 from mse.core.messages import tr
+from mse.inputs.areas import Areas, unknown_areas
 from mse.inputs.base import Count, Format, Name, NonNegativeNumber, Spec, key, problem
 from mse.inputs.distributions import Distribution, Posterior
 from mse.inputs.faults import Faults
@@ -108,6 +109,11 @@ class Scenario(Spec):
     stock: Stock = key(name="the stock", about="Growth, maturity and natural mortality.")
     recruitment: Recruitment = key(name="recruitment", about="How many animals hatch, and when.")
     market: Market = key(name="the market", about="Size grades and their prices.")
+    areas: Areas | None = key(
+        None,
+        name="the areas",
+        about="A table for each, under a name of your choice: `[areas.NAME]`. Left out, the grounds are one area.",
+    )
     today: Today | None = key(
         None,
         name="today's fishery",
@@ -238,6 +244,20 @@ class Scenario(Spec):
             raise problem(
                 tr("cannot be used with a curve. Give per_f_month instead."), "costs.share_of_value"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _areas_are_known(self) -> Self:
+        for place, fault in unknown_areas(self.today.measures, self.areas) if self.today else ():
+            raise problem(fault, f"today.{place}")
+        need_areas = {
+            "stock.mixing": self.stock.mixing,
+            "implementation.area_shift": self.implementation.area_shift,
+            "implementation.opening_rush": self.implementation.opening_rush,
+        }
+        for place, given in need_areas.items():
+            if given is not None and not self.areas:
+                raise problem(tr("needs areas. Add [areas.NAME] tables, or remove this key."), place)
         return self
 
     @model_validator(mode="after")

@@ -128,6 +128,12 @@ class Stock(Spec):
         about="In these months mature females are out of reach of every gear and survey, as in their dens. "
         "`[3, 4, 5, 6, 7]` takes them out of the fishery from March to July. They still die and count as spawners.",
     )
+    mixing: Share | None = key(
+        None,
+        name="the mixing between areas",
+        about="The share of animals that leave their area at the end of each month, and settle in all areas by "
+        "their `share`. Left out, it is 0. A stock that mixes fully has 1.",
+    )
     seasons: dict[str, HatchingSeason] = key(
         name="the hatching seasons",
         about="A table for each season, under a name of your choice: `[stock.seasons.NAME]`.",

@@ -9,7 +9,7 @@ from mse.core.messages import tr
 from mse.inputs.base import Count, Month, Months, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
-from mse.inputs.measures import DaysPerWeek, Measures
+from mse.inputs.measures import AreaPolicy, DaysPerWeek, Measures, Rotation
 
 EvidenceGrade = Literal["data", "assumptions", "none"]
 SeriesName = Literal["catch", "effort", "index", "mean_weight", "sizes", "value", "upwelling"]
@@ -79,6 +79,14 @@ class Today(Spec):
     )
     trip_limit_kg: PositiveNumber | None = key(
         None, name="today's trip limit", about="The most that one trip may land today.", unit="kg"
+    )
+    areas: dict[str, AreaPolicy] = key(
+        default_factory=dict,
+        name="what differs by area today",
+        about="As a policy's `areas`. `f_month` is the F that the fleet would have with every area open.",
+    )
+    rotation: Rotation | None = key(
+        None, name="today's rotation of closures", about="As a policy's `rotation`."
     )
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.core.notes import Note, caution
+from mse.inputs.areas import require_areas
 from mse.inputs.fleet import Fleet
 from mse.inputs.load import require_today
 from mse.inputs.policy import Policy, PolicySet
@@ -19,10 +20,14 @@ def with_fleet(scenario: Scenario, policies: PolicySet, asked: bool, vessels: bo
     None for a job that has none.
     """
     require_today(scenario, policies)
+    for position, grid in enumerate(policies.grid, 1):
+        for measures in grid.measures() if grid.areas or grid.rotation else ():
+            require_areas(measures, scenario.areas, f"{policies.source}: grid.{position}")
     if asked or vessels:
         _require_fleet(scenario)
     for policy in policies.policy:
         where = f"{policies.source}: policy.{policy.name}"
+        require_areas(policy.measures, scenario.areas, where)
         if scenario.fleet:
             _check_segments(policy, scenario.fleet, where)
         elif policy.needs_segments:
@@ -43,6 +48,7 @@ def with_fleet(scenario: Scenario, policies: PolicySet, asked: bool, vessels: bo
 
 def with_fleet_for(scenario: Scenario, policy: Policy, source: str, asked: bool) -> Scenario:
     """As ``with_fleet``, for a job that takes only one policy's sizes and closures, from the file ``source``."""
+    require_areas(policy.measures, scenario.areas, f"{source}: policy.{policy.name}")
     if asked:
         _require_fleet(scenario)
     if scenario.fleet is None or not (asked or policy.needs_segments):

@@ -1,0 +1,85 @@
+"""The ``[areas]`` tables: the parts of the grounds, which share one pool of spawners."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from mse.core.errors import InputError, suggest
+from mse.core.messages import tr
+from mse.inputs.base import Name, ShareNumber, Spec, key, problem
+from mse.inputs.distributions import PositiveShare, point_of
+from mse.inputs.measures import Measures
+
+MOST_AREAS = 50
+_ROUNDING = 0.005
+"""Thirds may be written as 0.333."""
+
+
+class Area(Spec):
+    """One part of the grounds. Its animals grow, mature and die like all others."""
+
+    share: PositiveShare | None = key(
+        None,
+        name="the area's share of the hatch",
+        about="The shares sum to 1, with distributions at their points. Drawn shares are divided by their sum. "
+        "One area may leave it out, and then has what the others leave.",
+    )
+    effort_share: ShareNumber | None = key(
+        None,
+        name="the area's share of the effort",
+        about="With every area open. The area's F is the fleet's times `effort_share / share`. "
+        "Give one for every area, summing to 1. Left out, F is the same in each.",
+    )
+
+
+def _make_a_whole(areas: dict[str, Area]) -> dict[str, Area]:
+    for name in areas:
+        if "." in name:
+            raise problem(tr("the name {name!r} has a full stop. Rename the area.", name=name))
+    _check_hatch_shares(areas)
+    efforts = [area.effort_share for area in areas.values() if area.effort_share is not None]
+    for name, area in areas.items():
+        if efforts and area.effort_share is None:
+            raise problem(tr("missing. Give every area an effort_share, or none."), f"{name}.effort_share")
+    if efforts and abs(sum(efforts) - 1) > _ROUNDING:
+        raise problem(
+            tr("the values of effort_share sum to {total:g}. Make them sum to 1.", total=sum(efforts))
+        )
+    return areas
+
+
+def _check_hatch_shares(areas: Mapping[str, Area]) -> None:
+    left_out = [name for name, area in areas.items() if area.share is None]
+    total = sum(point_of(area.share) for area in areas.values() if area.share is not None)
+    if len(left_out) > 1:
+        raise problem(tr("missing. Only one area may leave its share out."), f"{left_out[0]}.share")
+    if left_out and total >= 1:
+        message = tr("the other shares sum to {total:g}, and leave it nothing. Lower them.", total=total)
+        raise problem(message, left_out[0])
+    if not left_out and abs(total - 1) > _ROUNDING:
+        message = tr(
+            "the shares sum to {total:g}. Make them sum to 1, or leave one out, so that it has the rest.",
+            total=total,
+        )
+        raise problem(message)
+
+
+Areas = Annotated[dict[Name, Area], Field(min_length=1, max_length=MOST_AREAS), AfterValidator(_make_a_whole)]
+
+
+def unknown_areas(measures: Measures, known: Collection[str] | None) -> Iterator[tuple[str, str]]:
+    """The key and the fault of each area that the measures name and the scenario lacks."""
+    named = [(f"areas.{name}", name) for name, _ in measures.areas or ()]
+    named += [("rotation.areas", name) for name in measures.rotation.areas] if measures.rotation else []
+    for place, name in named:
+        if not known:
+            yield place, tr("the scenario has no areas. Give it an [areas.NAME] with a share for each.")
+        elif name not in known:
+            yield place, tr("there is no area {name!r}. {fix}", name=name, fix=suggest(name, known))
+
+
+def require_areas(measures: Measures, known: Collection[str] | None, where: str) -> None:
+    """Refuse measures for an area that the scenario lacks. ``where`` is their file and table."""
+    for place, fault in unknown_areas(measures, known):
+        raise InputError(f"{where}.{place}: {fault}")
