@@ -109,6 +109,11 @@ class Calendar(NamedTuple):
         """Whether each month has an open day, from January."""
         return self.open_share > 0
 
+    def open_days(self, month: int) -> list[bool]:
+        """Whether each day of a month, from 1 to 12, is open."""
+        days = self.closed_days >> _FIRST_DAYS[month - 1]
+        return [not days >> day & 1 for day in range(DAYS_IN_MONTH[month - 1])]
+
     @property
     def months_closed(self) -> float:
         """Its length in months, of which each counts by its closed share."""

@@ -116,6 +116,8 @@ class Advice:
     """Those in which the rule's own least or greatest advice did."""
     too_late: Flags | None = None
     """Where the catch had passed the rule's limit before it could first decide."""
+    open_share: Array | None = None
+    """``[replicate, calendar month from 0]``: the share that stays open of the days that the policy leaves open."""
 
 
 class Procedure(Protocol):

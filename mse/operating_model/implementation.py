@@ -21,6 +21,7 @@ from mse.operating_model.loop_kernel import advance
 from mse.operating_model.loop_layout import F_MONTH, NO_QUOTA, YIELD_T, FishingPlan, Population
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Outcomes
+from mse.operating_model.part_months import legal_part, mean_f, months_fished, record_legal_shares
 from mse.operating_model.prices import Prices
 
 QUOTA_CEILING_F = 3.0
@@ -74,8 +75,8 @@ class WholeFleet:
         self._scales_level = policy.by_effort or om.scenario.implementation.seasonal_f is not None
         self._share_of_f = _share_of_f(om)
         self._calendars = [policy.calendar_for(segment) for segment in om.segments]
-        self._open_share = np.array([each.open_share[months] for each in self._calendars]).T[..., None]
-        self._closed_by_policy: Flags = self._open_share == 0
+        self._open_by_policy = np.array([each.open_share[months] for each in self._calendars]).T[..., None]
+        self._closed_by_policy: Flags = self._open_by_policy == 0
         self._has_part_months = any(each.part_months for each in self._calendars)
 
         self._common_quota = policy.sharing == "common"
@@ -83,6 +84,7 @@ class WholeFleet:
         pools = len(self._pool_shares)
         self._plan = FishingPlan(
             f_month=np.zeros((12, len(om.metiers), draws.count)),
+            legal_share=np.ones((12, len(om.metiers), draws.count)),
             quota_share=np.full((12, pools, draws.count), NO_QUOTA),
             quota_left_t=np.zeros((pools, draws.count)),
             pool_of=np.array([0 if self._common_quota else om.segments.index(name) for name in om.metiers]),
@@ -105,6 +107,8 @@ class WholeFleet:
 
         # These follow the advice.
         self._closed = self._closed_by_policy
+        self._open_share = self._open_by_policy
+        self._open_by_advice = np.ones((12, 1, draws.count))
         self._was_open = np.ones((12, len(om.segments), draws.count), bool)
         self._quota_t: Array | None = None
         self._open_month_factor: Array = np.ones(draws.count)
@@ -116,6 +120,8 @@ class WholeFleet:
         self._closed = self._closed_by_policy
         if advice.closed is not None:
             self._closed = self._closed | advice.closed.T[self._om.timeline.calendar_months, None]
+        if advice.open_share is not None or self._has_part_months:
+            self._follow_open_share(advice.open_share, step)
         if step == 0:
             self._start_year(advice, year)
         if self._quota_t is not None:
@@ -137,17 +143,24 @@ class WholeFleet:
             end=end,
         )
         self._prices.revalue(start, end)
+        if self._has_part_months or self._om.legal_share:
+            record_legal_shares(self._om, self._plan, range(start, end), self._quota_t is not None)
 
     def year_end(self, year: int) -> Outcomes:
         left_t = sum_in_order(self._plan.quota_left_t)
-        at_sea = self._by_segment(self._om.truth.catch[12 * year : 12 * year + 12, :, YIELD_T]) > 0
-        fished_legally = np.asarray((self._was_open & at_sea).any(axis=1))
+        fished_legally = self._was_open & (self._legal(YIELD_T, year) > 0)
+        if self._has_part_months:
+            months_open = months_fished(self._om, self._calendars, fished_legally, self._open_by_advice)
+        else:
+            months_open = np.asarray(fished_legally.any(axis=1)).sum(axis=0)
         outcomes: Outcomes = {
             "quota_t": np.full_like(left_t, np.nan) if self._quota_t is None else self._quota_t,
             "shortfall_t": np.zeros_like(left_t) if self._quota_t is None else left_t,
-            "months_closed": 12.0 - fished_legally.sum(axis=0),
-            **({} if self._max_f is None else {"over_ceiling": share_over(self._asked_f, self._max_f)}),
+            "months_closed": 12.0 - months_open,
         }
+        if self._max_f is not None:
+            open_share = self._open_share.max(axis=1)
+            outcomes["over_ceiling"] = share_over(self._asked_f * open_share, self._max_f * open_share)
         if self._bank and self._quota_t is not None:
             self._bank.end_year(self._landed_by_pool_t(year))
             outcomes["carried"] = self._carried_share
@@ -185,6 +198,14 @@ class WholeFleet:
             self._gear = gear_at_age(changed, self._policy)
             self._mortality = blank_mortality(self._gear)
 
+    def _follow_open_share(self, advised: Array | None, step: int) -> None:
+        """The months before ``step`` keep the share that they were fished with."""
+        self._has_part_months = True
+        months = self._om.timeline.calendar_months
+        self._open_by_advice[step:] = 1.0 if advised is None else advised.T[months[step:], None]
+        self._open_share = self._open_by_policy * self._open_by_advice
+        self._closed = self._closed | (self._open_share == 0)
+
     def _start_year(self, advice: Advice, year: int) -> None:
         if self._om.scenario.faults and year >= self._om.timeline.past_years:
             self._meet_faults(year)
@@ -210,9 +231,8 @@ class WholeFleet:
         )
 
     def _landed_by_pool_t(self, year: int) -> Array:
-        """What counts against each pool's quota: the reported catch of the open months."""
-        by_month_t = self._by_segment(self._om.truth.catch[12 * year : 12 * year + 12, :, YIELD_T])
-        by_segment_t = sum_in_order(by_month_t * self._was_open) * self._reported_share
+        """What counts against each pool's quota: the reported catch of the open days."""
+        by_segment_t = sum_in_order(self._legal(YIELD_T, year) * self._was_open) * self._reported_share
         return sum_in_order(by_segment_t)[None] if self._common_quota else by_segment_t
 
     def _plan_effort(self, level: Array, step: int) -> None:
@@ -223,9 +243,7 @@ class WholeFleet:
             self._asked_f[step:] = (open_f * ~self._closed[step:].all(axis=1, keepdims=True))[:, 0]
             closed_f = np.minimum(closed_f, self._max_f)
             open_f = np.minimum(open_f, self._max_f)
-        if self._has_part_months:
-            open_f = self._open_share[step:] * open_f + (1 - self._open_share[step:]) * closed_f
-        self._f_month[step:] = np.where(self._closed[step:], closed_f, open_f)
+        self._plan_f(open_f, closed_f, step)
         if self._om.scenario.fleet:
             self._f_month[step:] *= self._share_of_f[step:]
         if self._om.scenario.faults:
@@ -234,26 +252,42 @@ class WholeFleet:
     def _plan_quota(self, year: int, step: int) -> None:
         closed = self._closed[step:]
         max_f = (QUOTA_CEILING_F if self._max_f is None else self._max_f) * self._creep
-        self._f_month[step:] = np.where(closed, self._closed_season_f(year), max_f * self._share_of_f[step:])
+        self._plan_f(max_f * self._share_of_f[step:], self._closed_season_f(year), step)
 
         pool_closed = np.asarray(closed.all(axis=1))[:, None] if self._common_quota else closed
         share = np.ones(self._plan.quota_share[step:].shape)
         if not self._policy.race:
             pattern = self.usual_catch_pattern[step:, None] * ~pool_closed
+            if self._has_part_months:
+                pattern = pattern * self._open_over_usual()[step:]
             still_to_come = np.cumsum(pattern[::-1], axis=0)[::-1]
             np.divide(pattern, still_to_come, out=share, where=still_to_come > 0)
         self._plan.quota_share[step:] = np.where(pool_closed, NO_QUOTA, share)
+
+    def _plan_f(self, open_f: Array, closed_f: Array | float, step: int) -> None:
+        if not self._has_part_months:
+            self._f_month[step:] = np.where(self._closed[step:], closed_f, open_f)
+            return
+        self._f_month[step:], legal = mean_f((self._open_share * ~self._closed)[step:], open_f, closed_f)
+        self._plan.legal_share[step:] = np.tile(legal, (1, len(self._om.metiers) // len(self._calendars), 1))
+
+    def _open_over_usual(self) -> Array:
+        """Each pool's open share of each month, over that in ``usual_catch_pattern``."""
+        usual = reduce(and_, self._calendars).open_share[self._om.timeline.calendar_months, None, None]
+        own = self._open_share.max(axis=1, keepdims=True) if self._common_quota else self._open_share
+        return own / np.where(usual > 0, usual, 1)
 
     def _closed_season_f(self, year: int) -> Array | float:
         """Under a quota, illegal fishing is a share of last year's mean F in open months."""
         if year == 0 or not self._closed_season_share.any():
             return 0.0
-        is_open = ~self._closed_by_policy
-        usual_f = sum_in_order(self._f_taken(year - 1) * is_open) / np.maximum(is_open.sum(axis=0), 1)
-        return self._closed_season_share * usual_f
+        open_f = sum_in_order(self._legal(F_MONTH, year - 1) * ~self._closed_by_policy)
+        open_months = self._open_by_policy.sum(axis=0)
+        return self._closed_season_share * (open_f / np.where(open_months > 0, open_months, 1))
 
-    def _f_taken(self, year: int) -> Array:
-        return self._by_segment(self._om.truth.catch[12 * year : 12 * year + 12, :, F_MONTH])
+    def _legal(self, row: int, year: int) -> Array:
+        """A year's row of the catch by segment, without the closed days of its open months."""
+        return self._by_segment(legal_part(self._om, row, slice(12 * year, 12 * year + 12)))
 
     def _by_segment(self, by_metier: Array) -> Array:
         """From ``[month, métier, …]`` to ``[month, segment, …]``."""

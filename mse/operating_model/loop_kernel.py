@@ -75,8 +75,7 @@ def advance(
                 _grade(classes, gear, population, mortality, alive, metier=metier, f=f[metier], out=graded_t)
             if fished:
                 _land(classes, gear, population, mortality, alive, metier=metier, f=f[metier], out=catch)
-                pool = plan.pool_of[metier]
-                _use_quota(plan.quota_left_t[pool], plan.quota_share[step, pool], catch[YIELD_T])
+                _use_quota(plan, step, metier, f[metier], catch[YIELD_T])
         if fished and gear.kills_discards:
             _discard(classes, gear, population, mortality, alive, f=f, out=stock[DISCARDS_T])
 
@@ -242,10 +241,14 @@ def _add_product(total: Array, first: Array, second: Array) -> None:
 
 
 @inner
-def _use_quota(left_t: Array, quota_share: Array, landed_t: Array) -> None:
+def _use_quota(plan: FishingPlan, step: int, metier: int, f: Array, landed_t: Array) -> None:
+    pool = plan.pool_of[metier]
+    left_t = plan.quota_left_t[pool]
     for i in range(len(left_t)):
-        if quota_share[i] >= 0:
-            rest_t = left_t[i] - landed_t[i]
+        if plan.quota_share[step, pool, i] >= 0:
+            illegal_f = plan.f_month[step, metier, i] * (1 - plan.legal_share[step, metier, i])
+            legal = 1 - illegal_f / max(f[i], illegal_f) if illegal_f > 0 else 1.0
+            rest_t = left_t[i] - legal * landed_t[i]
             left_t[i] = rest_t if rest_t > _ROUNDING * landed_t[i] else 0.0
 
 

@@ -102,6 +102,8 @@ class FishingPlan(NamedTuple):
 
     f_month: Array
     """``[month of the year, métier]``. Under a quota, it is the most that may be used."""
+    legal_share: Array
+    """``[month of the year, métier]``: the part of that F on open days. No quota holds back or counts the rest."""
     quota_share: Array
     """``[month of the year, pool]``: the share of the quota left to aim for, or ``NO_QUOTA``."""
     quota_left_t: Array

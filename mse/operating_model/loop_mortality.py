@@ -89,10 +89,11 @@ def choose_f(
     Newton's method on ``x = target/U`` takes few steps. A replicate stops moving once it has settled, whatever
     the others do.
     """
-    most_f = plan.f_month[step]
     quota_share = plan.quota_share[step]
     if quota_share.max() < 0:
-        return most_f
+        return plan.f_month[step]
+    most_f = plan.f_month[step] * plan.legal_share[step]
+    illegal_f = plan.f_month[step] * (1 - plan.legal_share[step])
     pools, replicates = quota_share.shape
     f = np.empty_like(most_f)
     x = np.empty_like(quota_share)
@@ -115,7 +116,7 @@ def choose_f(
         for metier in range(len(most_f)):
             share = x[plan.pool_of[metier]]
             for i in range(replicates):
-                f[metier, i] = share[i] * most_f[metier, i]
+                f[metier, i] = share[i] * most_f[metier, i] + illegal_f[metier, i]
         if not update_mortality(classes, gear, mortality, alive, f):
             break
         _sum_landings(

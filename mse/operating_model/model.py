@@ -1,6 +1,6 @@
 """The operating model for a block of replicates: all that is true before any policy acts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +48,8 @@ class OperatingModel:
     """``[grade]``: an open month's landings in the history."""
     usual_price_factor: Array
     """``[grade]``: the price at those landings, over the list price."""
+    legal_share: dict[int, Array] = field(default_factory=dict)
+    """``[métier]``, by month of the run that was partly closed and fished all the same. It goes with ``truth``."""
 
     @classmethod
     def of(

@@ -12,6 +12,7 @@ from mse.operating_model.faults import FaultyReports
 from mse.operating_model.hatch_forecast import hatch_forecasts
 from mse.operating_model.loop_layout import AVAILABLE, BIOMASS_AFTER_T, F_MONTH, YIELD_T
 from mse.operating_model.model import OperatingModel
+from mse.operating_model.part_months import legal_part
 
 _FIRST_SURVEY = "observation.survey"
 
@@ -125,7 +126,10 @@ class Observer:
 
         # [row, replicate, month, métier]
         catch = self._om.truth.catch[months].transpose(2, 3, 0, 1).copy()
-        # Fishing in a closed month is illegal, and so goes unreported.
+        # Fishing in a closure is illegal, and so goes unreported.
+        if self._om.legal_share and not self._perfect:
+            for row in (F_MONTH, YIELD_T):
+                catch[row] = legal_part(self._om, row, months).transpose(2, 0, 1)
         f_month = catch[F_MONTH] * (self._perfect | self._is_open(months))
         f_total = f_month.sum(axis=2)
         catch_n = (f_month * catch[AVAILABLE]).sum(axis=2)

@@ -34,6 +34,7 @@ class PastFleet(WholeFleet):
             self._size_g = self._known_sizes_g[known]
             self._use_gear_of(self._policy.model_copy(update={"min_weight_g": self._size_g}))
         self._f_month[step] = self._known_f[known] * self._share_of_f[step]
+        self._plan.legal_share[step] = 1.0
         self._plan.quota_share[step] = NO_QUOTA
         # These months' hatches are known too, so spawners do not scale them.
         self._recruitment = self._recruitment._replace(has_steepness=False)

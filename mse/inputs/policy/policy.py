@@ -195,9 +195,9 @@ class Policy(Spec):
     def calendar_for(self, segment: str) -> Calendar:
         """The ``calendar`` that applies to a fleet segment."""
         own = self.segments.get(segment)
-        if own is None or own.closed_months is None:
+        if own is None or (own.closed_months is None and own.closed is None):
             return self.calendar
-        return Calendar.of(own.closed_months)
+        return calendar_of(own.closed_months or (), own.closed or ())
 
     @property
     def calendar(self) -> Calendar:

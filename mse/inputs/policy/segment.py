@@ -1,6 +1,7 @@
 """What a policy says of one fleet segment."""
 
 from mse.inputs.base import Months, NonNegativeNumber, ShareNumber, Spec, key
+from mse.inputs.closures import Spans
 
 
 class SegmentPolicy(Spec):
@@ -10,7 +11,14 @@ class SegmentPolicy(Spec):
         None, name="the segment's minimum size", about="A live weight, in place of the policy's.", unit="g"
     )
     closed_months: Months | None = key(
-        None, name="the segment's closed months", about="They replace the policy's, and do not add to them."
+        None,
+        name="the segment's closed months",
+        about="They replace the policy's closed months and dates, and do not add to them.",
+    )
+    closed: Spans | None = key(
+        None,
+        name="the segment's closed dates",
+        about="They add to the segment's `closed_months`, and likewise replace the policy's closure.",
     )
     quota_share: ShareNumber | None = key(
         None,
