@@ -9,7 +9,8 @@ from mse.core.notes import Note, caution, detail
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
-from mse.operating_model.fishing import f_at_ceiling, open_month_factor
+from mse.operating_model.effort_limits import EffortLimits
+from mse.operating_model.fishing import f_at_ceiling, months_lost, open_month_factor
 
 _ROUNDING = 1e-9
 
@@ -53,8 +54,16 @@ def grid_ceiling_notes(grid: EvaluatedGrid, recommended: str | None) -> Iterator
 def reference_f_notes(scenario: Scenario, policy: Policy, *, f_msy: float, max_f: float) -> Iterator[Note]:
     """How the F of the reference points differs from that which is applied."""
     draws = Draws.point(scenario)
-    factor = open_month_factor(draws["implementation.effort_shift"], policy.calendar.months_closed)[0]
-    if factor > 1:
+    lost = months_lost(policy.calendar, EffortLimits.of(scenario, policy.measures))
+    factor = open_month_factor(draws["implementation.effort_shift"], lost)[0]
+    if factor > 1 and policy.measures.scales_effort:
+        yield detail(
+            "reference_effort_shift",
+            "Each F here is the one that a policy states, before its limits on effort. The fleet makes up some of "
+            "the lost time (implementation.effort_shift), and applies {factor:.3g} times what the limits leave.",
+            factor=factor,
+        )
+    elif factor > 1:
         yield detail(
             "reference_effort_shift",
             "Each F here is the one that a policy states. The closure moves effort to the open months "

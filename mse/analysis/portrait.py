@@ -10,7 +10,7 @@ from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model import numpy_model
-from mse.operating_model.fishing import policy_f
+from mse.operating_model.fishing import allowed_f
 from mse.operating_model.hatching import hatch_shares
 from mse.operating_model.life_layout import LifeTable
 from mse.operating_model.life_table import life_table
@@ -27,7 +27,7 @@ def portrait(scenario: Scenario, reference: Policy) -> dict[str, pd.DataFrame]:
     grades = [f"{grade.name} ({grade.from_g:,.12g} g+)" for grade in scenario.market.ascending()]
     fishing: dict[str, Array | float] = {
         tr("Without fishing"): 0.0,
-        tr("Under today's policy"): policy_f(draws, reference),
+        tr("Under today's policy"): allowed_f(draws, reference),
     }
     cohorts = [
         _by_age(group, biomass_kg=_cohort_biomass_kg(life, strongest_month, reference, f_month))

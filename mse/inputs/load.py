@@ -11,6 +11,7 @@ from mse.core.messages import tr
 from mse.core.paths import legible
 from mse.inputs.base import Spec
 from mse.inputs.displaced import displaced_by
+from mse.inputs.effort_checks import require_effort_today
 from mse.inputs.keys import covers, keys_matching, set_key
 from mse.inputs.named_files import read_posteriors, with_code
 from mse.inputs.policy import PolicySet
@@ -151,6 +152,7 @@ def policies_for(scenario: Scenario, policies: PoliciesLike | None, job: str) ->
 
 def require_today(scenario: Scenario, policies: PolicySet) -> None:
     """Refuse policies that state ``effort`` on a scenario that has nothing for it to be a multiple of."""
+    require_effort_today(scenario, policies)
     if scenario.today is None and policies.uses_effort():
         message = tr(
             "it is a multiple of today's F, but {scenario} has no [today]. "

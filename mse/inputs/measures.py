@@ -114,6 +114,11 @@ class Measures(NamedTuple):
         return self.max_weight_g or math.inf
 
     @property
+    def scales_effort(self) -> bool:
+        """Whether any of them multiplies F."""
+        return (self.effort_by_month, self.days_per_week, self.vessels) != (None, None, None)
+
+    @property
     def document(self) -> Document:
         """Those that are given, as a policy's keys."""
         given = {name: value for name, value in self._asdict().items() if value is not None}

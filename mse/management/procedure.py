@@ -85,7 +85,7 @@ def _context(policy: Policy, scenario: Scenario) -> Context:
         level=policy.level,
         usual_f=scenario.usual_f(policy) if scenario.today else policy.usual_f,
         first_month=scenario.management.first_month,
-        closed_months=policy.calendar.months,
+        closed_months=policy.unfished_months,
         natural_mortality=point_of(scenario.stock.natural_mortality),
         biomass_cv=_biomass_cv(scenario),
         early_survey_places=tuple(

@@ -12,6 +12,7 @@ from mse.core.calendars import Calendar, HalfYears
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
+from mse.operating_model.effort_limits import EffortLimits, effort_multiplier
 from mse.operating_model.grid_layout import Fishing
 
 
@@ -38,6 +39,16 @@ def f_per_level(draws: Draws, by_effort: bool) -> Array:
 def policy_f(draws: Draws, policy: Policy) -> Array:
     """A fixed policy's F in each month, were it open."""
     return policy.fixed_level * f_per_level(draws, policy.by_effort)
+
+
+def allowed_f(draws: Draws, policy: Policy) -> Array:
+    """The same, within its limits on months, days and vessels."""
+    return policy_f(draws, policy) * effort_multiplier(draws.scenario, policy.measures)
+
+
+def months_lost(calendar: Calendar, limits: EffortLimits | None) -> float:
+    """The months of effort that a closure and any limits take away, of twelve."""
+    return calendar.months_closed if limits is None else float(limits.months_lost(calendar.open_share))
 
 
 def open_month_factor(effort_shift: Array, closed_months: Array | Ints | float) -> Array:
@@ -72,12 +83,24 @@ class FleetHabits(NamedTuple):
         """Those of a fleet that can apply any F."""
         return self._replace(max_f_month=np.full_like(self.max_f_month, np.inf))
 
+    def ceiling(self, limits: EffortLimits | None) -> Array:
+        """The most F ``[draw, month]`` that the fleet can apply within those limits."""
+        most = self.max_f_month[:, None]
+        return most if limits is None else most * np.where(np.isinf(most), 1, limits.capacity)
+
     def fishing(
-        self, min_weight_g: float, f_month: Array, calendar: Calendar, max_weight_g: float = np.inf
+        self,
+        min_weight_g: float,
+        f_month: Array,
+        calendar: Calendar,
+        max_weight_g: float = np.inf,
+        limits: EffortLimits | None = None,
     ) -> Fishing:
         """What becomes of a stated size and F. A month that is partly closed is open, at the mean F of its days."""
-        ceiling = self.max_f_month[:, None]
-        shifted = open_month_factor(self.effort_shift, calendar.months_closed)
+        ceiling = self.ceiling(limits)
+        shifted = open_month_factor(self.effort_shift, months_lost(calendar, limits))
+        if limits is not None:
+            f_month = f_month * limits.multiplier
         open_f = np.minimum(f_month * shifted[:, None], ceiling)
         closed_f = np.minimum(f_month * self.closed_season_share[:, None], ceiling)
         if part_months := calendar.part_months:
@@ -95,8 +118,9 @@ class FleetHabits(NamedTuple):
 
 def policy_fishing(draws: Draws, policy: Policy) -> Fishing:
     """What the fleet does under a fixed policy."""
+    limits = EffortLimits.of(draws.scenario, policy.measures)
     return FleetHabits.of(draws).fishing(
-        policy.min_weight_g, policy_f(draws, policy), policy.calendar, policy.heaviest_g
+        policy.min_weight_g, policy_f(draws, policy), policy.calendar, policy.heaviest_g, limits
     )
 
 
@@ -110,8 +134,10 @@ def f_at_ceiling(scenario: Scenario, policy: Policy) -> float:
     unit_f = f_per_level(draws, policy.by_effort)
     if scenario.today and policy.by_effort:
         unit_f = unit_f / scenario.today.usual_f
-    wanted = habits.without_ceiling().fishing(0, unit_f, policy.calendar)
-    busiest = np.where(policy.calendar.is_open, wanted.open_f, wanted.closed_f).max()
+    limits = EffortLimits.of(scenario, policy.measures)
+    wanted = habits.without_ceiling().fishing(0, unit_f, policy.calendar, limits=limits)
+    by_month = np.where(policy.calendar.is_open, wanted.open_f, wanted.closed_f)
+    busiest = (by_month / np.where(limits.capacity > 0, limits.capacity, 1) if limits else by_month).max()
     return float(habits.max_f_month[0] / busiest) if busiest > 0 else np.inf
 
 

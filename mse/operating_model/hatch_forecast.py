@@ -8,6 +8,7 @@ from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.rules import ForecastSpec
 from mse.inputs.scenario import Scenario
+from mse.operating_model.effort_limits import effort_multiplier
 from mse.operating_model.hatching import hatch_shares
 from mse.operating_model.life_table import life_table
 from mse.operating_model.model import OperatingModel
@@ -31,7 +32,7 @@ def hatches_seen(scenario: Scenario, policy: Policy, lead_months: int) -> tuple[
     """
     draws = Draws.point(scenario)
     cohorts = cohorts_of(life_table(draws), hatch_shares(draws))
-    f_month = scenario.usual_f(policy) or _LIGHT_F
+    f_month = (scenario.usual_f(policy) or _LIGHT_F) * effort_multiplier(scenario, policy.measures)[None]
     landed = numbers_at_age(cohorts, policy.min_weight_g, policy.calendar, f_month, policy.heaviest_g).landed
     landed_g = (landed * cohorts.weight_g).sum(axis=(0, 2))
     ages = landed_g.shape[1]

@@ -10,6 +10,7 @@ from mse.core.arrays import Array, Flags, sum_in_order
 from mse.inputs.policy import Policy, SegmentPolicy
 from mse.operating_model.accounts import Accounts, whole_fleet_accounts
 from mse.operating_model.carry_over import QuotaBank
+from mse.operating_model.effort_limits import EffortLimits, effort_multiplier
 from mse.operating_model.exchange import Advice
 from mse.operating_model.faults import creep, with_changed_biology
 from mse.operating_model.fishing import f_per_level, open_month_factor, policy_f
@@ -78,6 +79,10 @@ class WholeFleet:
         self._open_by_policy = np.array([each.open_share[months] for each in self._calendars]).T[..., None]
         self._closed_by_policy: Flags = self._open_by_policy == 0
         self._has_part_months = any(each.part_months for each in self._calendars)
+
+        self._limits = EffortLimits.of(om.scenario, policy.measures)
+        self._multiplier = (self._limits.by_month if self._limits else np.ones(12))[months, None, None]
+        self._capacity = np.minimum(self._multiplier, 1)
 
         self._common_quota = policy.sharing == "common"
         self._pool_shares = np.ones(1) if self._common_quota else _segments_quota_shares(om, policy)
@@ -180,6 +185,7 @@ class WholeFleet:
         closed_to_all = reduce(and_, self._calendars)
         if closed_to_all.part_months:
             f_month = f_month * closed_to_all.open_share
+        f_month = f_month * effort_multiplier(om.scenario, self._policy.measures)
         hatchlings = hatch_shares(om.draws)
         fishing = Fishing.as_told(self._policy.min_weight_g, f_month, self._policy.heaviest_g)
         by_grade = landings_t(om.life, hatchlings, fishing, closed_to_all.is_open)
@@ -211,6 +217,9 @@ class WholeFleet:
             self._meet_faults(year)
         # Effort can move only out of the closures that are known when the year starts.
         months_closed = sum_in_order(np.where(self._closed, 1.0, 1 - self._open_share))
+        if self._limits:
+            from_january = np.argsort(self._om.timeline.calendar_months)
+            months_closed = self._limits.months_lost((self._open_share * ~self._closed)[from_january])
         self._open_month_factor = open_month_factor(self._effort_shift, months_closed)
         self._quota_t = advice.quota_t
         if advice.quota_t is not None:
@@ -237,6 +246,9 @@ class WholeFleet:
 
     def _plan_effort(self, level: Array, step: int) -> None:
         f_month = level * self._f_per_level[step:] if self._scales_level else level
+        if self._limits:
+            # The share below 1 applies after the ceiling, and so lowers that too.
+            f_month = f_month * np.maximum(self._multiplier[step:], 1) * (self._capacity[step:] > 0)
         closed_f = f_month * self._closed_season_share
         open_f = f_month * self._open_month_factor
         if self._max_f is not None:
@@ -244,6 +256,8 @@ class WholeFleet:
             closed_f = np.minimum(closed_f, self._max_f)
             open_f = np.minimum(open_f, self._max_f)
         self._plan_f(open_f, closed_f, step)
+        if self._limits:
+            self._f_month[step:] *= self._capacity[step:]
         if self._om.scenario.fleet:
             self._f_month[step:] *= self._share_of_f[step:]
         if self._om.scenario.faults:
@@ -252,6 +266,8 @@ class WholeFleet:
     def _plan_quota(self, year: int, step: int) -> None:
         closed = self._closed[step:]
         max_f = (QUOTA_CEILING_F if self._max_f is None else self._max_f) * self._creep
+        if self._limits:
+            max_f = max_f * self._capacity[step:]
         self._plan_f(max_f * self._share_of_f[step:], self._closed_season_f(year), step)
 
         pool_closed = np.asarray(closed.all(axis=1))[:, None] if self._common_quota else closed

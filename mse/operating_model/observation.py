@@ -34,7 +34,7 @@ def biomass_month(scenario: Scenario, reference: Policy) -> int:
     if scenario.management.biomass_month:
         return scenario.management.biomass_month
     months = [(scenario.management.first_month - 1 + place) % 12 + 1 for place in range(12)]
-    open_months = [month for month in months if month not in reference.calendar.months]
+    open_months = [month for month in months if month not in reference.unfished_months]
     return open_months[0] if open_months else months[0]
 
 

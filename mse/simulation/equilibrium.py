@@ -11,6 +11,7 @@ from mse.core.arrays import Array, Flags, Ints
 from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy
+from mse.operating_model.effort_limits import EffortLimits
 from mse.operating_model.fishing import (
     FleetHabits,
     f_over_year,
@@ -164,9 +165,9 @@ class Equilibrium:
     def held_at_ceiling(self, policies: FixedPolicies) -> Flags:
         """Whether ``max_f_month`` holds each policy's F down, in any month of any draw."""
         held = np.zeros(len(policies), bool)
-        ceiling = self._habits.max_f_month[:, None] * (1 + _ROUNDING)
         unlimited = self._habits.without_ceiling()
         for rows in self._alike(policies):
+            ceiling = self._habits.ceiling(self._limits(policies, rows[0])) * (1 + _ROUNDING)
             wanted = self._fishing(policies, rows[0], unlimited)
             if_open, if_closed = ((f > ceiling).any(axis=0) for f in (wanted.open_f, wanted.closed_f))
             if if_open.any() or if_closed.any():
@@ -228,17 +229,34 @@ class Equilibrium:
         levers += [policies.measures_place, calendars.part_months.place]
         if self._habits.effort_shift.any():
             # The more months are closed, the more effort moves to each open one.
-            levers.append(-calendars.months_closed)
+            levers.append(-self._months_lost(policies))
         shared = np.array(levers)
         order = np.lexsort((calendars.month_bits, *shared))
         differs_from_next = np.diff(shared[:, order], axis=1).any(axis=0)
         return np.split(order, np.flatnonzero(differs_from_next) + 1)
 
+    def _limits(self, policies: FixedPolicies, row: int) -> EffortLimits | None:
+        return EffortLimits.of(self.draws.scenario, policies.measures(row))
+
+    def _months_lost(self, policies: FixedPolicies) -> Array:
+        """Under ``effort_by_month``, it matters which months are closed, and not only how many."""
+        calendars = policies.calendar
+        lost = calendars.months_closed.copy()
+        for place, measures in enumerate(policies.distinct_measures):
+            if limits := EffortLimits.of(self.draws.scenario, measures):
+                rows = policies.measures_place == place
+                lost[rows] = limits.months_lost(calendars.distinct_open_shares.T)[calendars.place[rows]]
+        return lost
+
     def _fishing(self, policies: FixedPolicies, row: int, habits: FleetHabits | None = None) -> Fishing:
         per_level = self._todays_f if policies.by_effort[row] else f_per_level(self.draws, False)
         f_month = policies.level[row] * per_level
         return (habits or self._habits).fishing(
-            policies.min_weight_g[row], f_month, policies.calendar[row], policies.measures(row).heaviest_g
+            policies.min_weight_g[row],
+            f_month,
+            policies.calendar[row],
+            policies.measures(row).heaviest_g,
+            self._limits(policies, row),
         )
 
     @cached_property

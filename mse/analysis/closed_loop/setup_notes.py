@@ -80,5 +80,5 @@ def _age_of_estimate_months(scenario: Scenario, reference: Policy, policy: Polic
     place = (biomass_month(scenario, reference) - first_month) % 12
     at_once = scenario.observation.survey or getattr(policy.rule, "perfect_information", False)
     known = place if at_once else place + 1 + scenario.observation.lag_months
-    is_open = [(first_month - 1 + step) % 12 + 1 not in policy.calendar.months for step in range(12)]
+    is_open = [(first_month - 1 + step) % 12 + 1 not in policy.unfished_months for step in range(12)]
     return 12 * math.ceil(known / 12) - place + (is_open.index(True) if any(is_open) else 0)

@@ -12,6 +12,7 @@ from mse.core.streams import mean_one_lognormal, normals
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model import numpy_model
+from mse.operating_model.effort_limits import effort_multiplier
 from mse.operating_model.life_table import life_table
 
 _LEAST_SEASONS_FOR_A_SPREAD = 3
@@ -35,6 +36,7 @@ class PerHatchling(NamedTuple):
 def per_hatchling(draws: Draws, policy: Policy, f_month: float | Array) -> PerHatchling:
     """Follow one hatchling of each month through its life, under the policy's size and closure and that F."""
     cohorts = numpy_model.cohorts_of(life_table(draws), np.ones((draws.count, 12)))
+    f_month = f_month * effort_multiplier(draws.scenario, policy.measures) * np.ones((draws.count, 1))
     numbers = numpy_model.numbers_at_age(
         cohorts, policy.min_weight_g, policy.calendar, f_month, policy.heaviest_g
     )

@@ -21,6 +21,7 @@ from mse.core.notes import blocking, caution, detail
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model import numpy_model
+from mse.operating_model.effort_limits import effort_multiplier
 from mse.operating_model.fishing import policy_f
 from mse.operating_model.hatching import hatch_shares, hatchlings_per_recruit, mean_hatchlings
 from mse.operating_model.life_table import life_table
@@ -256,6 +257,7 @@ def _keep_spawners_per_recruit(
 
 
 def _spawners_per_recruit(draws: Draws, rules: Policy, f_month: Array) -> Array:
+    f_month = f_month * effort_multiplier(draws.scenario, rules.measures)
     one_recruit = hatch_shares(draws) * _hatchlings_per_recruit(draws)[:, None]
     cohorts = numpy_model.cohorts_of(life_table(draws), one_recruit)
     _, _, spawners, _ = numpy_model.yearly_results(

@@ -205,6 +205,14 @@ class Policy(Spec):
         return calendar_of(self.closed_months, self.closed)
 
     @property
+    def unfished_months(self) -> tuple[int, ...]:
+        """Those that are closed throughout, or that ``effort_by_month`` gives no effort."""
+        if self.effort_by_month is None:
+            return self.calendar.months
+        idle = Calendar.of(month for month, effort in enumerate(self.effort_by_month, 1) if effort == 0)
+        return (self.calendar | idle).months
+
+    @property
     def measures(self) -> Measures:
         """Its measures beyond a minimum weight, a closure and a level."""
         return Measures.of(vars(self))
