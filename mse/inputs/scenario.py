@@ -196,6 +196,18 @@ class Scenario(Spec):
         """What policies are ranked by: profit wherever costs are known."""
         return "profit" if self.costs or self.fleet else "value"
 
+    @property
+    def area_count(self) -> int:
+        """Grounds without ``[areas]`` are one."""
+        return len(self.areas) if self.areas else 1
+
+    @property
+    def areas_matter(self) -> bool:
+        """Whether its areas can give other totals than one area would, under a policy that treats them alike."""
+        uneven = any(area.effort_share is not None for area in (self.areas or {}).values())
+        apart_today = self.today is not None and bool(self.today.areas or self.today.rotation)
+        return uneven or apart_today or self.implementation.opening_rush not in (None, 1)
+
     def usual_f(self, policy: Policy) -> float | None:
         """A policy's usual F. Under ``effort`` it is that multiple of today's mean, with values at their points."""
         if policy.usual_effort is None:

@@ -9,6 +9,8 @@ import numpy as np
 from mse.core.arrays import Array, Flags, sum_in_order
 from mse.inputs.policy import Policy, SegmentPolicy
 from mse.operating_model.accounts import Accounts, whole_fleet_accounts
+from mse.operating_model.area_effort import closed_everywhere
+from mse.operating_model.areas import FishedAreas
 from mse.operating_model.carry_over import QuotaBank
 from mse.operating_model.effort_limits import EffortLimits, effort_multiplier
 from mse.operating_model.exchange import Advice
@@ -67,7 +69,6 @@ class WholeFleet:
         self._om = om
         self._policy = policy
         self._recruitment = om.recruitment
-        self._classes = om.age_classes
         self._prices = Prices(om)
         self._use_gear_of(policy)
 
@@ -75,7 +76,8 @@ class WholeFleet:
         self._f_per_level = f_by_month.T[months, None]
         self._scales_level = policy.by_effort or om.scenario.implementation.seasonal_f is not None
         self._share_of_f = _share_of_f(om)
-        self._calendars = [policy.calendar_for(segment) for segment in om.segments]
+        everywhere = closed_everywhere(om.scenario, policy)
+        self._calendars = [policy.calendar_for(segment) | everywhere for segment in om.segments]
         self._open_by_policy = np.array([each.open_share[months] for each in self._calendars]).T[..., None]
         self._closed_by_policy: Flags = self._open_by_policy == 0
         self._has_part_months = any(each.part_months for each in self._calendars)
@@ -132,10 +134,14 @@ class WholeFleet:
         if self._quota_t is not None:
             self._plan_quota(year, step)
         elif advice.f_month is not None:
-            self._plan_effort(advice.f_month * self._effort_error[:, year], step)
+            self._plan_effort(advice.f_month * self._effort_error[:, year], year, step)
         self._was_open[step:] = ~self._closed[step:]
 
     def fish(self, population: Population, start: int, end: int) -> None:
+        for months in self._areas.stretches(population, start, end) if self._areas else [(start, end)]:
+            self._advance(population, *months)
+
+    def _advance(self, population: Population, start: int, end: int) -> None:
         advance(
             classes=self._classes,
             recruitment=self._recruitment,
@@ -191,18 +197,19 @@ class WholeFleet:
         by_grade = landings_t(om.life, hatchlings, fishing, closed_to_all.is_open)
         return by_grade.sum(axis=2).T[om.timeline.calendar_months]
 
-    def _use_gear_of(self, policy: Policy) -> None:
-        self._gear = gear_at_age(self._om, policy)
-        self._mortality = blank_mortality(self._gear)
+    def _use_gear_of(self, policy: Policy, changed: OperatingModel | None = None) -> None:
+        om = changed or self._om
+        self._areas = areas = FishedAreas(om, policy) if om.scenario.areas else None
+        self._classes = areas.classes if areas else om.age_classes
+        self._gear = areas.gear if areas else gear_at_age(om, policy)
+        self._mortality = areas.mortality if areas else blank_mortality(self._gear)
 
     def _meet_faults(self, year: int) -> None:
         om = self._om
         self._creep = creep(om.draws, year - om.timeline.past_years + 1)[-1]
         self._reported_share = 1 - om.draws["faults.unreported_share"]
         if changed := with_changed_biology(om, year):
-            self._classes = changed.age_classes
-            self._gear = gear_at_age(changed, self._policy)
-            self._mortality = blank_mortality(self._gear)
+            self._use_gear_of(self._policy, changed)
 
     def _follow_open_share(self, advised: Array | None, step: int) -> None:
         """The months before ``step`` keep the share that they were fished with."""
@@ -244,13 +251,15 @@ class WholeFleet:
         by_segment_t = sum_in_order(self._legal(YIELD_T, year) * self._was_open) * self._reported_share
         return sum_in_order(by_segment_t)[None] if self._common_quota else by_segment_t
 
-    def _plan_effort(self, level: Array, step: int) -> None:
+    def _plan_effort(self, level: Array, year: int, step: int) -> None:
         f_month = level * self._f_per_level[step:] if self._scales_level else level
         if self._limits:
             # The share below 1 applies after the ceiling, and so lowers that too.
             f_month = f_month * np.maximum(self._multiplier[step:], 1) * (self._capacity[step:] > 0)
         closed_f = f_month * self._closed_season_share
         open_f = f_month * self._open_month_factor
+        if self._areas:
+            open_f = open_f * self._areas.total_effort(year)[step:]
         if self._max_f is not None:
             self._asked_f[step:] = (open_f * ~self._closed[step:].all(axis=1, keepdims=True))[:, 0]
             closed_f = np.minimum(closed_f, self._max_f)

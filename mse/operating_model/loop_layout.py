@@ -1,7 +1,7 @@
 """The arrays that the closed loop's kernels work on. The last axis of each is the replicate, unless it holds flags.
 
 An *age class* is one hatching season, group and age, with age varying fastest. In any month only some age
-classes hold a cohort.
+classes hold a cohort. A stock in several areas has every age class once for each: see ``areas``.
 
 A *métier* is a part of the fleet that fishes in one way. Each segment is one métier. With vessels as agents it
 has a second, for those that keep undersized animals. Métiers that share a quota form a *pool*.

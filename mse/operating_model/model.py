@@ -151,7 +151,7 @@ class OperatingModel:
     def empty_population(self) -> Population:
         """The stock before its first hatch."""
         return Population(
-            numbers=np.zeros_like(self.age_classes.weight_t),
+            numbers=np.zeros((self.scenario.area_count * len(self.age_classes.weight_t), self.draws.count)),
             yearly_hatchlings=self.first_hatchlings.copy(),
             spawners_so_far=np.zeros(self.draws.count),
         )

@@ -5,7 +5,7 @@ gives the whole dynamics as a yearly map, whether or not generations overlap.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from mse.core.arrays import Array
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model.accounts import SteadyBooks
+from mse.operating_model.area_effort import turns_of
 from mse.operating_model.exchange import Advice
 from mse.operating_model.hatching import hatch_shares
 from mse.operating_model.implementation import WholeFleet
@@ -70,8 +71,23 @@ def year_class(draws: Draws, policy: Policy, level: Array) -> YearClass:
     Returns
     -------
     YearClass
-        Yield per recruit, spawners per recruit and the like, in each draw.
+        Yield per recruit, spawners per recruit and the like, in each draw. Under a rotation, they are the means
+        over the year classes of a cycle.
     """
+    first, *others = (_one_year_class(draws, each, level) for each in turns_of(policy))
+    return _mean([first, *others]) if others else first
+
+
+def _mean(alike: list[Any]) -> Any:
+    """Of arrays, or of dictionaries or named tuples of them."""
+    if isinstance(alike[0], dict):
+        return {name: _mean([each[name] for each in alike]) for name in alike[0]}
+    if isinstance(alike[0], tuple):
+        return type(alike[0])(*(_mean(list(field)) for field in zip(*alike, strict=True)))
+    return sum(alike) / len(alike)
+
+
+def _one_year_class(draws: Draws, policy: Policy, level: Array) -> YearClass:
     years = lifespan_years(draws.scenario) + 1
     om = OperatingModel.of(in_constant_conditions(draws), policy, years + 1, range(draws.count), seed=None)
     timeline = om.timeline
