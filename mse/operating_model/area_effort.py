@@ -51,7 +51,9 @@ def turns_of(policy: Policy) -> list[Policy]:
         return [policy]
     areas = policy.rotation.areas
     orders = ({"areas": areas[turn:] + areas[:turn]} for turn in range(len(areas)))
-    return [policy.model_copy(update={"rotation": policy.rotation.model_copy(update=each)}) for each in orders]
+    return [
+        policy.model_copy(update={"rotation": policy.rotation.model_copy(update=each)}) for each in orders
+    ]
 
 
 def effort_on_a_day(usual: Array, is_closed: Flags, *, shift: Array, poaching: Array, rush: Array) -> Array:
@@ -93,7 +95,9 @@ def area_effort(draws: Draws, policy: Policy, calendar: Calendar) -> AreaEffort:
     scenario = draws.scenario
     hatch = hatch_by_area(draws)
     usual = _usual_effort(draws, hatch)
-    allowed = usual * np.array([[policy.areas.get(name, _AS_ELSEWHERE).effort] for name in scenario.areas or ()])
+    allowed = usual * np.array(
+        [[policy.areas.get(name, _AS_ELSEWHERE).effort] for name in scenario.areas or ()]
+    )
     poaching = draws["implementation.closed_season_share"]
     stated = scenario.implementation
     shift = draws["implementation.area_shift"] if stated.area_shift else np.zeros(draws.count)

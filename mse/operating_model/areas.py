@@ -113,7 +113,9 @@ def in_area(policy: Policy, name: str) -> Policy:
         return policy
     if "min_weight_g" in sizes:
         sizes["segments"] = {
-            segment: each.model_copy(update={"min_weight_g": max(each.min_weight_g or 0, sizes["min_weight_g"])})
+            segment: each.model_copy(
+                update={"min_weight_g": max(each.min_weight_g or 0, sizes["min_weight_g"])}
+            )
             for segment, each in policy.segments.items()
         }
     return policy.model_copy(update=sizes)
@@ -145,7 +147,16 @@ def _side_by_side(gears: list[GearAtAge]) -> GearAtAge:
 def _in_every_area(classes: AgeClasses, hatch: Array) -> AgeClasses:
     areas, replicates = hatch.shape
     seasons = len(classes.weight_t) // classes.ages // len(classes.group_share)
-    by_class = ("natural_rate", "unfished", "weight_t", "spawners_each", "surveyed_t", "grade", "spawns", "surveyed")
+    by_class = (
+        "natural_rate",
+        "unfished",
+        "weight_t",
+        "spawners_each",
+        "surveyed_t",
+        "grade",
+        "spawns",
+        "surveyed",
+    )
     return classes._replace(
         **{name: np.concatenate([getattr(classes, name)] * areas) for name in by_class},
         group_share=(hatch[:, None] * np.tile(classes.group_share, (seasons, 1))).reshape(-1, replicates),

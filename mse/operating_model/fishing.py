@@ -12,6 +12,7 @@ from mse.core.calendars import Calendar, HalfYears
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
+from mse.operating_model.area_effort import area_effort
 from mse.operating_model.effort_limits import EffortLimits, effort_multiplier
 from mse.operating_model.grid_layout import Fishing
 
@@ -136,7 +137,11 @@ def f_at_ceiling(scenario: Scenario, policy: Policy) -> float:
         unit_f = unit_f / scenario.today.usual_f
     limits = EffortLimits.of(scenario, policy.measures)
     wanted = habits.without_ceiling().fishing(0, unit_f, policy.calendar, limits=limits)
-    by_month = np.where(policy.calendar.is_open, wanted.open_f, wanted.closed_f)
+    open_f = wanted.open_f
+    if scenario.areas:
+        by_year = area_effort(draws, policy, policy.calendar).total.reshape(-1, 12)
+        open_f = open_f * np.roll(by_year.max(axis=0), scenario.management.first_month - 1)
+    by_month = np.where(policy.calendar.is_open, open_f, wanted.closed_f)
     busiest = (by_month / np.where(limits.capacity > 0, limits.capacity, 1) if limits else by_month).max()
     return float(habits.max_f_month[0] / busiest) if busiest > 0 else np.inf
 

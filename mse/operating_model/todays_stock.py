@@ -1,7 +1,7 @@
 """The stock's equilibrium under today's fishing, from which steepness and costs take their scale."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from mse.operating_model.hatching import mean_hatchlings
 from mse.operating_model.landings import months_with_landings
 from mse.operating_model.life_layout import BIOMASS_METRIC, VALUE_METRIC, LifeTable
 from mse.operating_model.market import seasonal_prices
+
+if TYPE_CHECKING:
+    from mse.operating_model.per_recruit import YearClass
 
 LEAST_RECRUITS = 0.2
 """Today's catches were taken, so steepness is drawn only where today keeps this share of unfished recruits."""
@@ -39,8 +42,8 @@ class TodaysStock(NamedTuple):
         """The equilibrium under the scenario's ``[today]``, which it must have, as the fleet applies it."""
         today = draws.scenario.today
         assert today is not None
-        if draws.scenario.fleet:
-            return cls._by_segment(draws)
+        if draws.scenario.fleet or draws.scenario.areas_matter:
+            return cls._simulated(draws)
         hatchlings = mean_hatchlings(draws)
         prices = seasonal_prices(draws)
         calendars = np.array([today.calendar.month_bits])
@@ -52,15 +55,8 @@ class TodaysStock(NamedTuple):
         return cls(fished[VALUE_METRIC], fished[BIOMASS_METRIC], unfished[BIOMASS_METRIC])
 
     @classmethod
-    def _by_segment(cls, draws: Draws) -> "TodaysStock":
-        # Only the closed loop knows segments. It is built on this module, hence the late import.
-        from mse.operating_model.per_recruit import year_class
-
-        assert draws.scenario.today is not None
-        policy = Policy.of_today(draws.scenario.today)
-        draws = replace(draws, scenario=draws.scenario.model_copy(update={"costs": None}))
-        fished = year_class(draws, policy, np.ones(draws.count)).lifetime
-        unfished = year_class(draws, policy, np.zeros(draws.count)).lifetime
+    def _simulated(cls, draws: Draws) -> "TodaysStock":
+        fished, unfished = (_todays_year_class(draws, effort).lifetime for effort in (1.0, 0.0))
         return cls(fished["value"], fished["spawner_biomass_t"], unfished["spawner_biomass_t"])
 
     @property
@@ -135,11 +131,24 @@ def cost_per_f_month(draws: Draws, life: LifeTable) -> Array:
     if scenario.costs.share_of_value is None:
         return cost
     assert scenario.today is not None
-    fishing = policy_fishing(draws, Policy.of_today(scenario.today))
-    has_landings = months_with_landings(life, mean_hatchlings(draws), fishing)
-    f_year = paid_f_over_year(fishing, has_landings, np.array([scenario.today.calendar.month_bits]))[:, 0]
+    if scenario.areas_matter:
+        f_year = _todays_year_class(draws, 1.0).books.f_at_sea.sum(axis=0)
+    else:
+        fishing = policy_fishing(draws, Policy.of_today(scenario.today))
+        has_landings = months_with_landings(life, mean_hatchlings(draws), fishing)
+        f_year = paid_f_over_year(fishing, has_landings, np.array([scenario.today.calendar.month_bits]))[:, 0]
     running = draws["costs.share_of_value"] * TodaysStock.of(draws, life).value
     return cost + np.divide(running, f_year, out=np.zeros(draws.count), where=f_year > 0)
+
+
+def _todays_year_class(draws: Draws, effort: float) -> "YearClass":
+    # Only the closed loop knows segments and areas. It is built on this module, hence the late import.
+    from mse.operating_model.per_recruit import year_class
+
+    assert draws.scenario.today is not None
+    policy = Policy.of_today(draws.scenario.today)
+    draws = replace(draws, scenario=draws.scenario.model_copy(update={"costs": None}))
+    return year_class(draws, policy, np.full(draws.count, effort))
 
 
 def _sustaining_steepness(draws: Draws, spr_today: Array) -> Array:

@@ -9,12 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from mse.biology.yearly_map import EXTINCT
-from mse.core.arrays import Array, Flags, Ints
+from mse.core.arrays import Array, Flags, Ints, sum_in_order
 from mse.core.threads import Progress, no_progress
 from mse.inputs.draws import Draws
 from mse.inputs.measures import NO_MEASURES, Measures
 from mse.inputs.policy import FixedPolicies, Policy
 from mse.inputs.scenario import Scenario
+from mse.operating_model.area_effort import turns_of
 from mse.operating_model.hatching import one_yearly_deviation
 from mse.operating_model.life_layout import METRICS
 from mse.operating_model.loop_layout import Population
@@ -28,6 +29,7 @@ from mse.simulation.equilibrium import Equilibrium, GridMetric, UseBlock
 
 _OF_THE_STOCK = (*METRICS, "consumer_surplus")
 """The endings of the outcomes that are nothing where there is no stock."""
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,12 @@ class MonthlyEquilibrium(Equilibrium):
         return (*plain, "consumer_surplus") if self.draws.scenario.market.is_flexible else plain
 
     def settled(self, policy: Policy) -> Yearly:
-        """Each outcome of a year at equilibrium, for each draw."""
+        """Each outcome of a year at equilibrium, for each draw. Under a rotation it is the mean over the cycle."""
         om, start = self._after_history
         start = self._with_settled_hatching(start, policy)
-        yearly = project(om, start, policy)
-        last = {name: values[:, -1] for name, values in yearly.items() if not name.endswith("monthly_income")}
+        last = _settled_year(om, start, policy)
         self._f_year_by_policy[repr(policy)] = {
-            name: float(last[name].mean()) for name in ("f_year", "f_at_sea")
+            name: float(last[name].mean()) for name in ("f_year", "f_at_sea", "over_ceiling") if name in last
         }
         # The trace that is left of a collapsed stock must not become the base of a ratio.
         survives = start.yearly_hatchlings > EXTINCT
@@ -67,14 +68,18 @@ class MonthlyEquilibrium(Equilibrium):
 
     def f_year(self, policies: FixedPolicies, *, at_sea: bool = False) -> Array:
         # Each segment has its own share of the F, and may have its own closure.
+        return self._mean_of("f_at_sea" if at_sea else "f_year", policies)
+
+    def _mean_of(self, outcome: str, policies: FixedPolicies) -> Array:
         each = [policies.policy(row) for row in range(len(policies))]
         for policy in each:
             if repr(policy) not in self._f_year_by_policy:
                 self.settled(policy)
-        outcome = "f_at_sea" if at_sea else "f_year"
         return np.array([self._f_year_by_policy[repr(policy)][outcome] for policy in each])
 
     def held_at_ceiling(self, policies: FixedPolicies) -> Flags:
+        if self.draws.scenario.areas and self.draws.scenario.implementation.max_f_month:
+            return self._mean_of("over_ceiling", policies) > _ROUNDING
         held = super().held_at_ceiling(policies)
         fleet = self.draws.scenario.fleet
         for row, policy in policies.by_segment.items():
@@ -89,7 +94,13 @@ class MonthlyEquilibrium(Equilibrium):
 
     def landings(self, policy: Policy) -> tuple[Array, Array]:
         om, start = self._through_history(graded=True)
-        project(om, self._with_settled_hatching(start, policy), policy)
+        start = self._with_settled_hatching(start, policy)
+        live_t, value = np.mean([self._landings(om, start, turn) for turn in turns_of(policy)], axis=0)
+        return live_t, value
+
+    @staticmethod
+    def _landings(om: OperatingModel, start: Population, policy: Policy) -> tuple[Array, Array]:
+        project(om, start, policy)
         last_year = 12 * (om.timeline.all_years - 1)
         prices = Prices(om)
         value = np.array([prices.value_by_grade(last_year + step) for step in range(12)])
@@ -140,7 +151,7 @@ class MonthlyEquilibrium(Equilibrium):
 
     def _spawner_biomass_t(self, policy: Policy) -> Array:
         om, start = self._at_todays_hatching
-        return project(om, start, policy)["spawner_biomass_t"][:, -1]
+        return _settled_year(om, start, policy)["spawner_biomass_t"]
 
     def _settled_hatching(self, policy: Policy) -> Array:
         """Over today's."""
@@ -227,9 +238,17 @@ def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:
 def _has_measures_to_settle(scenario: Scenario, measures: Measures) -> bool:
     """Today's count too, since steepness and costs are taken against today's fishery."""
     todays = Policy.of_today(scenario.today).measures if scenario.today else NO_MEASURES
-    return bool(getattr(scenario, "areas", None)) or any(
+    return scenario.areas_matter or any(
         each.trip_limit_kg or each.areas or each.rotation for each in (measures, todays)
     )
+
+
+def _settled_year(om: OperatingModel, start: Population, policy: Policy) -> Yearly:
+    turns = [project(om, start, turn) for turn in turns_of(policy)]
+    names = [name for name in turns[0] if not name.endswith("monthly_income")]
+    return {
+        name: sum_in_order(np.array([each[name][:, -1] for each in turns])) / len(turns) for name in names
+    }
 
 
 def _without_curve(draws: Draws) -> Draws:
