@@ -1,10 +1,11 @@
 """The ``[management]`` table: the management year, and the limits that policies are judged by."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mse.inputs.base import Month, NonNegativeNumber, PositiveNumber, ShareNumber, Spec, key
+from mse.inputs.seasons import FishingSeason, check_seasons
 
 
 class Management(Spec):
@@ -23,6 +24,12 @@ class Management(Spec):
         name="the month of the estimate of biomass",
         about="Without a survey, the month whose catch rate gives the yearly estimate of biomass. "
         "Left out, it is the first month of the management year that the reference policy leaves open.",
+    )
+    seasons: tuple[FishingSeason, ...] | None = key(
+        None,
+        name="the fishing seasons",
+        about='Such as `[{ name = "first", months = [3, 4, 5] }, { name = "second", months = [8, 9, 10] }]`. '
+        "Each has its own quota, survey, depletion fit and escapement. Left out, rules take the year as one.",
     )
     limit_share: ShareNumber = key(
         0.2,
@@ -80,3 +87,8 @@ class Management(Spec):
         about="A share of today's value. Among gains within it of the best, the smallest change is recommended, "
         "and a gain under it is no reason to change.",
     )
+
+    @model_validator(mode="after")
+    def _seasons_fit_the_year(self) -> Self:
+        check_seasons(self.seasons or (), self.first_month)
+        return self

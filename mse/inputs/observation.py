@@ -87,6 +87,11 @@ class Observation(Spec):
         more = {f"observation.more_surveys.{name}": each for name, each in (self.more_surveys or {}).items()}
         return {"observation.survey": self.survey, **more} if self.survey else {}
 
+    def survey_in(self, month: int) -> str | None:
+        """The key of the survey whose error and bias a season's survey has: that month's, or else the first."""
+        of_month = (name for name, each in self.surveys.items() if each.month == month)
+        return next(of_month, "observation.survey" if self.survey else None)
+
     def early_surveys(self, first_month: int) -> dict[str, int]:
         """Those up to the middle of a year that starts in that month, in order, each with its place in the year."""
         places = {name: (each.month - first_month) % 12 for name, each in self.surveys.items()}

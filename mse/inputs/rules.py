@@ -56,7 +56,9 @@ class RuleSpec(Spec):
     needs_fresh_biomass: ClassVar[bool] = False
     """Whether it takes the latest estimate of biomass to be of the animals that are about to be fished."""
     assumes_one_cohort: ClassVar[bool] = False
-    """Whether it takes the management year to be one season, in which no animals recruit."""
+    """Whether it takes the management year, or each stated season, to be one in which no animals recruit."""
+    by_season: ClassVar[bool] = False
+    """Whether it decides for each of ``management.seasons``, and is then shown that season's data alone."""
 
     @property
     def late_recruits(self) -> tuple[float, ...] | None:

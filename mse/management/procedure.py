@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, Generic
 
 from mse.inputs.distributions import point_of
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
+from mse.inputs.seasons import FishingSeason
 from mse.management.estimators.spawning_ratio import WeightCurve
 from mse.management.limits import hold_quota, limit_change
 from mse.management.rule import Context, Estimate, Estimator, HarvestRule
 from mse.management.rules import constant_f
-from mse.operating_model.exchange import Advice, Observations, Sees
+from mse.management.season_outlook import SeasonOutlook
+from mse.management.seasonal import EachSeason, ManagedSeason, SplitQuota
+from mse.management.usual_season import quota_shares
+from mse.operating_model.exchange import Advice, Observations, Procedure, Sees
 
 Limit = Callable[[Advice, Observations], Advice]
 
@@ -44,7 +48,7 @@ def rule_of(policy: Policy) -> HarvestRule[Any]:
     return rule
 
 
-def procedure_for(policy: Policy, scenario: Scenario) -> ManagementProcedure[Any]:
+def procedure_for(policy: Policy, scenario: Scenario, reference: Policy | None = None) -> Procedure:
     """Compose a policy's management procedure, for one block of replicates.
 
     Parameters
@@ -53,14 +57,37 @@ def procedure_for(policy: Policy, scenario: Scenario) -> ManagementProcedure[Any
         Its ``rule`` names the estimator and the control rule, and ``max_change`` and ``quota_years`` the limits.
     scenario : Scenario
         Supplies only what managers would know, such as the month of the survey.
+    reference : Policy, optional
+        The policy of the history, whose minimum size a survey keeps to. Left out, it is ``policy``.
 
     Returns
     -------
-    ManagementProcedure
+    Procedure
         To hand to the closed loop.
     """
     rule = rule_of(policy)
     context = _context(policy, scenario)
+    seasons, first_month = scenario.management.seasons, scenario.management.first_month
+    if seasons and rule.by_season:
+        managed = [
+            ManagedSeason(
+                season.name,
+                season.steps(first_month),
+                _composed(policy, _of_season(context, scenario, policy, season, reference or policy)),
+            )
+            for season in seasons
+        ]
+        return EachSeason(managed, sets_quota=rule.advises == "quota_t", usual_level=policy.level or 0.0)
+    if seasons and rule.advises == "quota_t":
+        steps = [season.steps(first_month) for season in seasons]
+        return SplitQuota(
+            _composed(policy, context), dict(zip(steps, quota_shares(scenario, policy), strict=True))
+        )
+    return _composed(policy, context)
+
+
+def _composed(policy: Policy, context: Context) -> ManagementProcedure[Any]:
+    rule = rule_of(policy)
     limits: tuple[Limit, ...] = ()
     sees = rule.sees
     if policy.max_change is not None:
@@ -94,6 +121,21 @@ def _context(policy: Policy, scenario: Scenario) -> Context:
         survey_place=(survey.month - scenario.management.first_month) % 12 if survey else None,
         f_per_level=scenario.today.usual_f if scenario.today and policy.by_effort else 1.0,
         weight_curve=partial(WeightCurve.of, scenario, policy),
+    )
+
+
+def _of_season(
+    context: Context, scenario: Scenario, policy: Policy, season: FishingSeason, reference: Policy
+) -> Context:
+    """That of a fishery with only this season, whose year starts with it."""
+    first_month = scenario.management.first_month
+    outside = set(range(1, 13)) - set(season.months)
+    return replace(
+        context,
+        first_month=season.opening_month(first_month),
+        closed_months=tuple(sorted(outside.union(context.closed_months))),
+        survey_place=season.survey_offset(first_month) % 12 if scenario.observation.survey else None,
+        season=cache(partial(SeasonOutlook.of, scenario, policy, season, reference)),
     )
 
 

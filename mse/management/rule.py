@@ -12,6 +12,7 @@ from mse.inputs.policy import Policy
 from mse.inputs.rules import Advises, RuleSpec
 from mse.inputs.scenario import Scenario
 from mse.management.estimators.spawning_ratio import WeightCurve
+from mse.management.season_outlook import SeasonOutlook
 from mse.operating_model.exchange import Advice, Observations, Sees
 
 Estimate = TypeVar("Estimate")
@@ -43,6 +44,8 @@ class Context:
     """The standard error of each yearly estimate of biomass, over the estimate: the scenario's point value."""
     early_survey_places: tuple[int, ...] = ()
     """Those of every survey up to the middle of that year, ascending."""
+    season: Callable[[], SeasonOutlook] | None = None
+    """For a rule that decides by season: what is known of this one. The fields above are then the season's too."""
 
     @property
     def usual_level(self) -> float:

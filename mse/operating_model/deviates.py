@@ -28,15 +28,19 @@ class Deviates:
     """None switches all noise off."""
     _errors: dict[str, Array] = field(default_factory=dict)
 
-    def errors(self, cv_key: str, per_year: int = 1) -> Array:
-        """Lognormal multipliers with mean 1 and the CV under that key, ``[replicate, years × per_year]``."""
-        if cv_key not in self._errors:
+    def errors(self, cv_key: str, per_year: int = 1, stream: str = "") -> Array:
+        """Lognormal multipliers with mean 1 and the CV under that key, ``[replicate, years × per_year]``.
+
+        ``stream`` names a further series with the same CV.
+        """
+        name = cv_key + stream
+        if name not in self._errors:
             cv = self.draws[cv_key][:, None]
             years = self.timeline.all_years
             if self.seed is None or not cv.any():
                 return np.broadcast_to(1.0, (len(self.rows), years * per_year))
-            self._errors[cv_key] = streams.mean_one_lognormal(self._normals(cv_key, per_year, years), cv)
-        return self._errors[cv_key]
+            self._errors[name] = streams.mean_one_lognormal(self._normals(name, per_year, years), cv)
+        return self._errors[name]
 
     def yearly_normals(self, stream: str) -> Array:
         """Standard normal numbers ``[replicate, year of the run]``. It needs a seed."""

@@ -58,6 +58,12 @@ class Observations:
         Every survey's estimates in tonnes, by its calendar month. Column 0 is the history's first year.
     hatch_forecast : array (replicate,) or None
         This season's expected strength over the usual, for a rule that states a forecast's skill.
+    season : str or None
+        The name of the season that ``month`` is in, where the scenario has ``management.seasons``.
+    season_biomass_t : dict of array (replicate, estimate)
+        Each season's own ``biomass_t``, by its name.
+    season_biomass_at : dict of array (estimate,)
+        Each season's own ``biomass_at``.
     """
 
     year: int
@@ -78,6 +84,9 @@ class Observations:
     last_open_f_month: Array | None = None
     surveys_t: Mapping[int, Array] = field(default_factory=dict)
     hatch_forecast: Array | None = None
+    season: str | None = None
+    season_biomass_t: Mapping[str, Array] = field(default_factory=dict)
+    season_biomass_at: Mapping[str, Ints] = field(default_factory=dict)
 
     @property
     def month(self) -> int:
@@ -98,7 +107,7 @@ class Observations:
 
 @dataclass(frozen=True)
 class Advice:
-    """Holds until the next advice. Give either an F or a TAC; a TAC is set only as a year starts."""
+    """Holds until the next advice. Give either an F or a TAC; a TAC is set only as a year or a season starts."""
 
     f_month: Array | None = None
     """Under a policy that states ``effort``, a multiple of today's F."""
@@ -118,6 +127,8 @@ class Advice:
     """Where the catch had passed the rule's limit before it could first decide."""
     open_share: Array | None = None
     """``[replicate, calendar month from 0]``: the share that stays open of the days that the policy leaves open."""
+    quota_steps: range | None = None
+    """For a season's TAC, its places in the management year. The TAC is taken up as the first of them starts."""
 
 
 class Procedure(Protocol):

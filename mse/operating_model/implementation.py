@@ -26,6 +26,7 @@ from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Outcomes
 from mse.operating_model.part_months import legal_part, mean_f, months_fished, record_legal_shares
 from mse.operating_model.prices import Prices
+from mse.operating_model.season_quota import SeasonQuotas
 
 QUOTA_CEILING_F = 3.0
 """The most F in a month with which a quota is pursued, where the scenario gives no ceiling."""
@@ -48,6 +49,9 @@ class ImplementationModel(Protocol):
 
     def year_end(self, year: int) -> Outcomes:
         """The year's outcomes that ``MonthlyTruth`` does not hold, for each replicate."""
+
+    def shares_fished(self, year: int) -> Array:
+        """``[month, replicate]``: the share of the policy's open days that the advice let the fleet fish."""
 
     def accounts(self) -> Accounts:
         """Incomes in the years after the history, once they are fished."""
@@ -118,6 +122,7 @@ class WholeFleet:
         self._open_by_advice = np.ones((12, 1, draws.count))
         self._was_open = np.ones((12, len(om.segments), draws.count), bool)
         self._quota_t: Array | None = None
+        self._seasons = SeasonQuotas()
         self._open_month_factor: Array = np.ones(draws.count)
         self._asked_f = np.zeros((12, draws.count))
         """The F of each open month before the ceiling. It is kept only where there is one."""
@@ -131,6 +136,11 @@ class WholeFleet:
             self._follow_open_share(advice.open_share, step)
         if step == 0:
             self._start_year(advice, year)
+        elif advice.quota_steps and step == advice.quota_steps.start and self._quota_t is not None:
+            self._seasons.start_season(
+                advice.quota_steps, self._quota_t, sum_in_order(self._plan.quota_left_t)
+            )
+            self._take_up_quota(advice, year)
         if self._quota_t is not None:
             self._plan_quota(year, step)
         elif advice.f_month is not None:
@@ -165,8 +175,12 @@ class WholeFleet:
         else:
             months_open = np.asarray(fished_legally.any(axis=1)).sum(axis=0)
         outcomes: Outcomes = {
-            "quota_t": np.full_like(left_t, np.nan) if self._quota_t is None else self._quota_t,
-            "shortfall_t": np.zeros_like(left_t) if self._quota_t is None else left_t,
+            "quota_t": np.full_like(left_t, np.nan)
+            if self._quota_t is None
+            else self._quota_t + self._seasons.earlier_t,
+            "shortfall_t": np.zeros_like(left_t)
+            if self._quota_t is None
+            else left_t + self._seasons.lapsed_t,
             "months_closed": 12.0 - months_open,
         }
         if self._max_f is not None:
@@ -178,6 +192,13 @@ class WholeFleet:
         if self._om.scenario.market.is_flexible:
             outcomes["consumer_surplus"] = self._prices.consumer_surplus[year]
         return outcomes
+
+    def shares_fished(self, year: int) -> Array:
+        taken_f = sum_in_order((self._legal(F_MONTH, year) * self._was_open).swapaxes(0, 1))
+        if self._quota_t is None or not self._policy.race:
+            return (taken_f > 0) * self._open_by_advice[:, 0]
+        most_f = self._f_month * self._plan.legal_share[:, : len(self._calendars)] * self._was_open
+        return np.minimum(taken_f / np.maximum(sum_in_order(most_f.swapaxes(0, 1)), 1e-300), 1)
 
     def accounts(self) -> Accounts:
         return whole_fleet_accounts(self._om)
@@ -228,6 +249,10 @@ class WholeFleet:
             from_january = np.argsort(self._om.timeline.calendar_months)
             months_closed = self._limits.months_lost((self._open_share * ~self._closed)[from_january])
         self._open_month_factor = open_month_factor(self._effort_shift, months_closed)
+        self._seasons.start_year(advice.quota_steps)
+        self._take_up_quota(advice, year)
+
+    def _take_up_quota(self, advice: Advice, year: int) -> None:
         self._quota_t = advice.quota_t
         if advice.quota_t is not None:
             pursued_t = advice.quota_t * self._quota_error[:, year] / self._reported_share
@@ -282,7 +307,7 @@ class WholeFleet:
         pool_closed = np.asarray(closed.all(axis=1))[:, None] if self._common_quota else closed
         share = np.ones(self._plan.quota_share[step:].shape)
         if not self._policy.race:
-            pattern = self.usual_catch_pattern[step:, None] * ~pool_closed
+            pattern = self.usual_catch_pattern[step:, None] * (~pool_closed & self._seasons.in_season[step:])
             if self._has_part_months:
                 pattern = pattern * self._open_over_usual()[step:]
             still_to_come = np.cumsum(pattern[::-1], axis=0)[::-1]

@@ -1,5 +1,6 @@
 """The observation model: from the truth to what managers see. It is late, noisy and biased, unless perfect."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,8 @@ class Observer:
             for key, survey in om.scenario.observation.surveys.items()
             if key != _FIRST_SURVEY and sees != "nothing"
         }
+        self._seasons = om.scenario.management.seasons or ()
+        self._season_biomass_t = {season.name: np.zeros((om.draws.count, 0)) for season in self._seasons}
 
     def at(self, now: int) -> Observations:
         """What is known at the start of that month of the run."""
@@ -86,7 +89,7 @@ class Observer:
             self._estimate_biomass(elapsed)
         reported = _FisheryData(*(_read_only(series[:, : self._months_reported]) for series in self._data))
         year = now // 12 - om.timeline.past_years + 1
-        return Observations(
+        seen = Observations(
             year=year,
             hatch_forecast=None if self._forecasts is None else self._forecasts[:, year - 1],
             now=elapsed,
@@ -101,6 +104,30 @@ class Observer:
             mean_weight_g=reported.mean_weight_g,
             index=reported.abundance_index,
             surveys_t=self._surveys_t(elapsed),
+        )
+        return self._with_seasons(seen) if self._seasons and self._sees != "nothing" else seen
+
+    def _with_seasons(self, seen: Observations) -> Observations:
+        """Each season's biomass is estimated as the year's is, but in its own month."""
+        observation = self._om.scenario.observation
+        surveyed = self._perfect or observation.survey is not None
+        until = seen.now + 1 if surveyed else self._months_reported
+        all_at = {}
+        for season in self._seasons:
+            month, known_t = season.biomass_month(seen.first_month), self._season_biomass_t[season.name]
+            all_at[season.name] = np.arange(self._om.timeline.place_of(month), until, 12)
+            if not len(at := all_at[season.name][known_t.shape[1] :]):
+                continue
+            if surveyed:
+                is_listed = any(each.month == month for each in observation.surveys.values())
+                key = observation.survey_in(month) or _FIRST_SURVEY
+                new_t = self._from_survey_t(at, key, stream="" if is_listed else f" in month {month}")
+            else:
+                new_t = self._from_catch_rate_t(at)
+            self._season_biomass_t[season.name] = _read_only(np.hstack([known_t, new_t]))
+        name = next((season.name for season in self._seasons if seen.month in season.months), None)
+        return replace(
+            seen, season=name, season_biomass_t=dict(self._season_biomass_t), season_biomass_at=all_at
         )
 
     def _surveys_t(self, elapsed: int) -> dict[int, Array]:
@@ -177,12 +204,12 @@ class Observer:
         self._biomass_t[:, new] = self._from_survey_t(at) if surveyed else self._from_catch_rate_t(at)
         self._estimates_made = known
 
-    def _from_survey_t(self, at: Ints, key: str = _FIRST_SURVEY) -> Array:
+    def _from_survey_t(self, at: Ints, key: str = _FIRST_SURVEY, stream: str = "") -> Array:
         om = self._om
         biomass_t = om.truth.stock[self._origin + at - 1, BIOMASS_AFTER_T].T
         if self._perfect:
             return biomass_t
-        errors = om.deviates.errors(f"{key}.cv")[:, (self._origin + at) // 12]
+        errors = om.deviates.errors(f"{key}.cv", stream=stream)[:, (self._origin + at) // 12]
         return biomass_t * errors * om.draws[f"{key}.catchability"][:, None]
 
     def _from_catch_rate_t(self, at: Ints) -> Array:

@@ -19,10 +19,12 @@ from mse.operating_model.observation import Observer
 from mse.operating_model.outcomes import Outcomes, Yearly, true_outcomes, with_accounts
 from mse.operating_model.past import PastFleet
 from mse.operating_model.past_advice import PastAdvice
+from mse.operating_model.season_log import SeasonLog
 from mse.simulation.rule_watch import RuleWatch
 
 FleetMaker = Callable[[OperatingModel, Policy], ImplementationModel]
-ProcedureMaker = Callable[[Policy, Scenario], Procedure]
+ProcedureMaker = Callable[[Policy, Scenario, Policy], Procedure]
+"""Is given a policy, the scenario and the reference policy."""
 FurtherOutcomes = Callable[[OperatingModel], Callable[[], Yearly]]
 """Is given each block's model, and returns what reads more outcomes from its truth after each policy."""
 
@@ -41,7 +43,7 @@ class _FixedLevel:
         return Advice(f_month=np.full(seen.replicates, self.level))
 
 
-def unmanaged(policy: Policy, scenario: Scenario) -> Procedure:
+def unmanaged(policy: Policy, scenario: Scenario, reference: Policy | None = None) -> Procedure:
     """The ``ProcedureMaker`` for a policy that fishes at one F for ever, and so needs no management."""
     assert policy.is_fixed
     return _FixedLevel(policy.fixed_level)
@@ -56,6 +58,7 @@ def manage(
     fleet: ImplementationModel,
     years: range,
     watch: RuleWatch | None = None,
+    seasons: SeasonLog | None = None,
 ) -> Outcomes:
     """Take ``population`` through those years of the run under a policy. The order of a year is all here."""
     observer = Observer(om, policy, procedure.sees)
@@ -64,6 +67,8 @@ def manage(
     for year in years:
         fits = np.zeros(om.draws.count)
         failed_fits = np.zeros(om.draws.count)
+        if seasons:
+            seasons.start_year(year)
         for start, end in pairwise(12 * year + step for step in (*procedure.due, 12)):
             seen = past_advice.added_to(observer.at(start))
             advice = procedure.advise(seen)
@@ -71,14 +76,28 @@ def manage(
             if watch:
                 watch.record(seen, advice, months=end - start)
             fleet.follow(advice, start)
-            fleet.fish(population, start, end)
+            if seasons:
+                _fish_through_seasons(fleet, population, range(start, end), seasons)
+            else:
+                fleet.fish(population, start, end)
             if advice.fitted is not None:
                 fits += advice.fitted
             if advice.failed is not None:
                 failed_fits += advice.failed
+        if seasons:
+            seasons.end_year(year, fleet.shares_fished(year))
         conduct = watch.year_end() if watch else {}
         by_year.append({**fleet.year_end(year), **conduct, "fits": fits, "failed_fits": failed_fits})
     return {name: np.column_stack([outcomes[name] for outcomes in by_year]) for name in by_year[0]}
+
+
+def _fish_through_seasons(
+    fleet: ImplementationModel, population: Population, months: range, seasons: SeasonLog
+) -> None:
+    """Month by month, so that the stock is seen as each season ends."""
+    for now in months:
+        fleet.fish(population, now, now + 1)
+        seasons.see(population, now % 12 + 1)
 
 
 def after_history(
@@ -87,7 +106,7 @@ def after_history(
     """The stock as a run starts. A scenario's ``[past]`` ends every history but the unfished one."""
     population = om.empty_population()
     make_fleet = PastFleet if om.scenario.past and policy is not UNFISHED else WholeFleet
-    procedure = procedure_for(policy, om.scenario)
+    procedure = procedure_for(policy, om.scenario, om.reference)
     years = range(om.timeline.past_years)
     manage(om, population, policy, procedure=procedure, fleet=make_fleet(om, policy), years=years)
     return population
@@ -102,11 +121,16 @@ def project(
 ) -> Yearly:
     """A policy's outcomes in the years after the history, which ``start`` ends and ``om.truth`` holds."""
     fleet = make_fleet(om, policy)
-    procedure = procedure_for(policy, om.scenario)
+    procedure = procedure_for(policy, om.scenario, om.reference)
     years = range(om.timeline.past_years, om.timeline.all_years)
     watch = None if procedure.sees == "nothing" else RuleWatch(om, policy, fleet)
-    managed = manage(om, start.copy(), policy, procedure=procedure, fleet=fleet, years=years, watch=watch)
-    return with_accounts(true_outcomes(om) | managed, fleet.accounts())
+    seasons = SeasonLog(om, policy) if om.scenario.management.seasons else None
+    managed = manage(
+        om, start.copy(), policy, procedure=procedure, fleet=fleet, years=years, watch=watch, seasons=seasons
+    )
+    return with_accounts(true_outcomes(om) | managed, fleet.accounts()) | (
+        seasons.outcomes() if seasons else {}
+    )
 
 
 def outcomes_in(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from mse.analysis.closed_loop.season_checks import season_obstacle
 from mse.analysis.stock_calendar import StockCalendar
 from mse.core.arrays import Array
 from mse.core.calendars import ALWAYS_CLOSED
@@ -50,6 +51,8 @@ def obstacle_to(scenario: Scenario, policy: Policy, reference: Policy) -> str | 
             "constant F only. Add --set accounting=baranov.",
             scenario=scenario.source,
         )
+    if obstacle := season_obstacle(scenario, policy, reference):
+        return obstacle
     if policy.rule.reads_every_survey and (obstacle := _no_winter_forecast(scenario, reference)):
         return obstacle
     if policy.rule.asks_for_survey and scenario.observation.survey is None:
@@ -81,6 +84,8 @@ def obstacle_to(scenario: Scenario, policy: Policy, reference: Policy) -> str | 
         return tr("it takes its prior from earlier seasons, and none is fished. Set history_f_month above 0.")
     if policy.rule.forecast:
         return _nothing_to_forecast(scenario, policy, policy.rule.forecast.lead_months)
+    if scenario.management.seasons and policy.rule.by_season:
+        return None
     # A user's function may do without the estimate, so its blindness is left to a note.
     return _blindness(scenario, policy, reference) if policy.rule.starts_from_biomass else None
 

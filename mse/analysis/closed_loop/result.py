@@ -10,6 +10,7 @@ from mse.analysis.closed_loop.forecast_value import forecast_tables
 from mse.analysis.closed_loop.judgement import judge_run
 from mse.analysis.closed_loop.notes import run_notes
 from mse.analysis.closed_loop.runs import Projections, RunOptions, run_policy_set
+from mse.analysis.closed_loop.season_table import season_tables
 from mse.analysis.closed_loop.status import spawning_without_fishing, status_tables
 from mse.analysis.facts import ManagementFacts, RunFacts, RunInputs
 from mse.analysis.metrics import incomes, summaries
@@ -63,7 +64,7 @@ def run_result(
         objective=objective,
         ranked_by=str(ranked_by),
         ranked_tied_with=_tied_runner_up(run, safe, ranked_by.metric),
-        management=cast(ManagementFacts, management.model_dump()),
+        management=cast(ManagementFacts, management.model_dump(exclude={"seasons"})),
         msy=msy,
         **judgement.facts(reversal),
     )
@@ -90,7 +91,7 @@ def _tables(run: Projections, options: RunOptions) -> dict[str, pd.DataFrame]:
         "assumptions": assumptions(scenario),
     }
     tables |= incomes.transition_tables(run.outcomes, reference, scenario.management.discount_rate)
-    tables |= forecast_tables(run, options)
+    tables |= forecast_tables(run, options) | season_tables(run)
     if scenario.fleet:
         tables["segments"] = incomes.segments_table(run.outcomes, reference)
     if options.vessels:

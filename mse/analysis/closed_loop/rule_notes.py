@@ -15,18 +15,15 @@ from mse.analysis.closed_loop.graded_notes import (
     share_of_years,
     worst,
 )
-from mse.analysis.closed_loop.pulse_notes import missed_pulse_notes
+from mse.analysis.closed_loop.pulse_notes import cohort_notes, missed_pulse_notes
 from mse.analysis.closed_loop.runs import Projections
 from mse.analysis.closed_loop.setup_notes import data_notes, history_at_ceiling
 from mse.analysis.metrics.paired import mc_error
-from mse.analysis.stock_calendar import StockCalendar
 from mse.core.arrays import Flags
-from mse.core.calendars import ALWAYS_CLOSED, Calendar
+from mse.core.calendars import ALWAYS_CLOSED
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
-from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
-from mse.inputs.scenario import Scenario
 from mse.operating_model.implementation import QUOTA_CEILING_F
 
 _WORTH_A_CAUTION = 0.05
@@ -62,7 +59,7 @@ def _notes_on(run: Projections, policies: list[Policy]) -> Iterator[Note]:
     yield from _ending_shut(run, with_rule)
     yield from _blind(run, reading_data)
     yield from _idle(run, reading_data)
-    yield from _second_season(run.scenario, reading_data)
+    yield from cohort_notes(run.scenario, reading_data, _LATE_RECRUITS)
     yield from missed_pulse_notes(run.scenario, reading_data, _LATE_RECRUITS)
     yield from data_notes(run.scenario, run.reference, reading_data)
     yield from _ratchet(run, reading_data)
@@ -150,38 +147,6 @@ def _idle(run: Projections, policies: list[Policy]) -> Iterator[Note]:
         # One future, or one year, may well give a sound rule nothing to answer.
         had_cause = any(run.metrics[name]["risk2"].any() for name in untested)
         yield note if had_cause or min(run.unfished["spawners"].shape) > 1 else as_detail(note)
-
-
-def _second_season(scenario: Scenario, policies: list[Policy]) -> Iterator[Note]:
-    in_season = [policy for policy in policies if policy.rule and policy.rule.assumes_one_cohort]
-    if not in_season:
-        return
-    calendar = StockCalendar.of(Draws.point(scenario))
-    if misled := [policy.name for policy in in_season if not _one_cohort(scenario, calendar, policy)]:
-        yield caution(
-            "rule_two_seasons",
-            "Under {policies:first_few}, the year has two seasons or more than one cohort, but the rule takes it as "
-            "one season on one cohort. So the first cohort's depletion can shut a second season that has fresh "
-            "animals, and new recruits can hide a depletion.",
-            policies=quoted(misled),
-        )
-
-
-def _one_cohort(scenario: Scenario, calendar: StockCalendar, policy: Policy) -> bool:
-    """Whether the management year has one unbroken season, whose animals are nearly all there as it opens."""
-    months = (scenario.management.first_month - 1 + np.arange(12)) % 12
-    segments = list(scenario.fleet.segments) if scenario.fleet else [""]
-    is_open = np.any([policy.calendar_for(segment).is_open for segment in segments], axis=0)[months]
-    size_g = min(policy.min_weight_for(segment) for segment in segments)
-    catchable = calendar.catchable(size_g)[months]
-    fished = np.flatnonzero(is_open & (catchable > 0))
-    if not len(fished):
-        return True
-    first, last = fished[0], fished[-1]
-    late = calendar.recruiting(size_g)[months][first + 1 : last + 1].sum()
-    hatches = Calendar.of(np.flatnonzero(calendar.hatching() > 0) + 1).spans
-    is_unbroken = len(fished) == last - first + 1
-    return bool(is_unbroken and len(hatches) == 1 and late <= _LATE_RECRUITS * (catchable[first] + late))
 
 
 def _ratchet(run: Projections, policies: list[Policy]) -> Iterator[Note]:

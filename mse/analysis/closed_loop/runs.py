@@ -10,6 +10,7 @@ import pandas as pd
 
 from mse.analysis.closed_loop.candidates import loop_candidates
 from mse.analysis.closed_loop.checks import check_runnable
+from mse.analysis.closed_loop.season_checks import refuse_vessels
 from mse.analysis.metrics.performance import is_depleted, per_replicate
 from mse.analysis.metrics.risk import judged_risk
 from mse.analysis.recommendation import Candidates
@@ -198,6 +199,8 @@ def run_policy_set(
     check_run(policy_set, options.replicate_count, options.years, scenario.fleet if options.vessels else None)
     policies = policy_set.policies()
     check_runnable(scenario, policy_set, policies)
+    if options.vessels:
+        refuse_vessels(scenario, policy_set.source, policies)
     check_loop_memory(scenario, policies, options, trajectories=trajectories)
     return project_policies(
         scenario, policies, policy_set.reference_policy(), options, progress=progress, further=further

@@ -29,6 +29,10 @@ def data_notes(scenario: Scenario, reference: Policy, policies: list[Policy]) ->
             "it lands more than the surplus, and may land several times as much. A quota would not.",
             policies=quoted(policy.name for policy in by_f),
         )
+    yield from yearly_rule_notes(scenario, policies)
+    if scenario.management.seasons:
+        yield from _stale_in_a_season(scenario, policies)
+        return
     ages = {
         policy.name: _age_of_estimate_months(scenario, reference, policy)
         for policy in policies
@@ -46,6 +50,20 @@ def data_notes(scenario: Scenario, reference: Policy, policies: list[Policy]) ->
         )
 
 
+def yearly_rule_notes(scenario: Scenario, policies: list[Policy]) -> Iterator[Note]:
+    """On the rules that read data, and take a year of several seasons as one."""
+    yearly = [
+        each.name for each in policies if each.rule and not (each.rule.by_season or each.rule.runs_code)
+    ]
+    if yearly and len(scenario.management.seasons or ()) > 1:
+        yield caution(
+            "rule_acts_by_year",
+            "Under {policies:first_few}, the rule takes the year as a whole, whatever management.seasons says. "
+            "So a weak season is fished as hard as a strong one.",
+            policies=quoted(yearly),
+        )
+
+
 def history_at_ceiling(scenario: Scenario) -> Iterator[Note]:
     """On a history that could not be fished as hard as stated."""
     ceiling = scenario.implementation.max_f_month
@@ -55,6 +73,31 @@ def history_at_ceiling(scenario: Scenario) -> Iterator[Note]:
             "The history was fished at the ceiling on F, {ceiling:g}, and not at history_f_month, {f_month:g}.",
             ceiling=point_of(ceiling),
             f_month=scenario.history_f_month,
+        )
+
+
+def _stale_in_a_season(scenario: Scenario, policies: list[Policy]) -> Iterator[Note]:
+    """A rule that decides as a season opens has only last year's estimate, unless a survey is made by then."""
+    management = scenario.management
+    offsets = [season.survey_offset(management.first_month) for season in management.seasons or ()]
+    in_time = all(-_FRESH_MONTHS <= offset <= 0 for offset in offsets)
+    stale = [
+        policy.name
+        for policy in policies
+        if policy.rule
+        and policy.rule.needs_fresh_biomass
+        and not (
+            in_time and (scenario.observation.survey or getattr(policy.rule, "perfect_information", False))
+        )
+    ]
+    if stale:
+        yield caution(
+            "rule_stale_estimate",
+            "Under {policies:first_few}, the estimate of biomass is over {months} months old as a season opens, so "
+            "it may be of other animals. It takes an [observation.survey], and each survey_month of "
+            "management.seasons at its season's start or just before.",
+            policies=quoted(stale),
+            months=_FRESH_MONTHS,
         )
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from mse.analysis.unused.job import Job, sets_quota
 from mse.inputs.distributions import Distribution
+from mse.inputs.policy import Policy
 
 
 def all_by_table(job: Job) -> bool:
@@ -67,11 +68,39 @@ def past_at_todays_size(job: Job) -> bool:
     return job.loop and job.scenario.past is not None and job.scenario.past.min_weight_g is None
 
 
+def takes_seasons_target(policy: Policy) -> bool:
+    """Whether it has an ``escapement`` rule that states no target."""
+    rule = policy.rule
+    return (
+        rule is not None
+        and rule.assumes_one_cohort
+        and not rule.model_fields_set & {"target_share", "target_t"}
+    )
+
+
+def seasons_surveys(job: Job) -> list[str]:
+    """The surveys that a rule reads as a season's own."""
+    management = job.scenario.management
+    months = [season.biomass_month(management.first_month) for season in management.seasons or ()]
+    return (
+        list(filter(None, map(job.scenario.observation.survey_in, months)))
+        if job.shows_season_biomass
+        else []
+    )
+
+
+def surveys_of_no_season(job: Job) -> list[str]:
+    """The further surveys, but for those."""
+    further = list(job.scenario.observation.surveys)[1:]
+    unread = [name for name in further if name not in seasons_surveys(job)]
+    return ["observation.more_surveys"] if unread == further else unread
+
+
 def late_surveys(job: Job) -> list[str]:
     """The further surveys that come too late for a forecast of winter biomass."""
     observation = job.scenario.observation
     read = ["observation.survey", *observation.early_surveys(job.scenario.management.first_month)]
-    return [name for name in observation.surveys if name not in read]
+    return [name for name in observation.surveys if name not in read + seasons_surveys(job)]
 
 
 def surveys_without_scale(job: Job) -> list[str]:

@@ -162,12 +162,41 @@ class Job:
     @cached_property
     def reads(self) -> frozenset[Reading]:
         """What the harvest rules read of the observations. One with perfect information reads none."""
-        return frozenset().union(*(_reads(each) for each in self.policies if rule_of(each).sees != "truth"))
+        misled = [each for each in self.policies if rule_of(each).sees != "truth"]
+        from_survey = any(self._starts_from_seasons_survey(each) for each in misled)
+        surveyed: list[Reading] = ["biomass", "tonnes"] if from_survey else []
+        return frozenset(surveyed).union(*map(_reads, misled))
+
+    def _starts_from_seasons_survey(self, policy: Policy) -> bool:
+        surveyed = self.scenario.observation.survey or rule_of(policy).sees == "truth"
+        return bool(self.scenario.management.seasons and surveyed and rule_of(policy).assumes_one_cohort)
+
+    @property
+    def decides_by_season(self) -> bool:
+        """Whether any rule may, where the scenario has seasons."""
+        return any(rule_of(each).by_season or rule_of(each).runs_code for each in self.policies)
+
+    @property
+    def shows_seasons(self) -> bool:
+        """Whether it has the table by season."""
+        return self.name == "run" and not self.in_sweep
+
+    @cached_property
+    def shows_season_biomass(self) -> bool:
+        """Whether any rule is shown a season's own biomass, true or estimated."""
+        return bool(self.scenario.management.seasons) and any(
+            rule.runs_code
+            or (rule.by_season and rule.starts_from_biomass)
+            or self._starts_from_seasons_survey(each)
+            for each, rule in zip(self.policies, map(rule_of, self.policies), strict=True)
+        )
 
     @cached_property
     def estimates_biomass(self) -> bool:
         """Whether any rule is shown the yearly biomass, true or estimated."""
-        return any("biomass" in _reads(policy) for policy in self.policies)
+        return any(
+            "biomass" in _reads(each) or self._starts_from_seasons_survey(each) for each in self.policies
+        )
 
     @property
     def shows_every_survey(self) -> bool:

@@ -3,7 +3,9 @@
 from mse.analysis.unused import conditions
 from mse.analysis.unused.dependent_keys import NEEDS_ANOTHER
 from mse.analysis.unused.entry import Unused
+from mse.analysis.unused.job import sets_quota
 from mse.core.messages import translatable
+from mse.management.procedure import rule_of
 
 _LOOP_ONLY = translatable(
     "An equilibrium has no history, data, risk or passing years. `mse run` and `mse advise` use such keys."
@@ -82,6 +84,35 @@ _FLEET = (
 )
 
 _THE_JOB = (
+    Unused(
+        "management.seasons",
+        lambda job: not job.loop,
+        translatable("Seasons close no month. They tell harvest rules when to decide, in `mse run`."),
+    ),
+    Unused(
+        "management.seasons",
+        lambda job: not (job.shows_seasons or job.has_quota or job.decides_by_season),
+        translatable(
+            "No harvest rule here decides by season or sets a quota. `mse run` reports each season."
+        ),
+    ),
+    Unused(
+        "management.seasons.*.quota_share",
+        lambda job: not any(sets_quota(each) and not rule_of(each).by_season for each in job.policies),
+        translatable("No policy here sets one quota for the whole year."),
+    ),
+    Unused(
+        "management.seasons.*.survey_month",
+        lambda job: not job.shows_season_biomass,
+        translatable("No harvest rule here reads a season's own estimate of biomass."),
+    ),
+    Unused(
+        "management.seasons.*.escapement_t",
+        lambda job: not (job.shows_seasons or any(map(conditions.takes_seasons_target, job.policies))),
+        translatable(
+            "No `escapement` rule here is without a target of its own. `mse run` reports against it."
+        ),
+    ),
     Unused(
         "history_years history_f_month past faults observation.* recruitment.regime recruitment.upwelling_trend "
         f"{_YEARLY_NOISE} management.first_month management.biomass_month management.limit_share "
@@ -180,7 +211,7 @@ _METRICS = (
 
 _OBSERVATION = (
     Unused(
-        "observation.more_surveys",
+        conditions.surveys_of_no_season,
         lambda job: not job.shows_every_survey,
         translatable("No harvest rule here reads more than one survey a year."),
     ),
@@ -193,7 +224,7 @@ _OBSERVATION = (
     ),
     Unused(
         "observation.more_surveys.*.cv observation.more_surveys.*.catchability",
-        lambda job: "surveys" not in job.reads,
+        lambda job: "surveys" not in job.reads and not (job.shows_season_biomass and "biomass" in job.reads),
         _NOT_READ,
     ),
     Unused("observation.survey management.biomass_month", lambda job: not job.shows_biomass, _NOT_READ),

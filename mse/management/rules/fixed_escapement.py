@@ -63,6 +63,7 @@ class Rule(DataRule[BiomassSeries]):
 
     title = translatable("Fixed escapement")
     summary = translatable("It takes only what the stock has above a target as the season opens.")
+    by_season = True
     needs_years = 1
     needs_fresh_biomass = True
 

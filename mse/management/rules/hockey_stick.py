@@ -55,6 +55,7 @@ class Rule(UsualEffort, DataRule[BiomassSeries]):
 
     title = translatable("Hockey stick")
     summary = translatable("It fishes less as the survey falls.")
+    by_season = True
     needs_years = 1
 
     def estimator(self, context: Context) -> Estimator[BiomassSeries]:

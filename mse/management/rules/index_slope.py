@@ -66,6 +66,7 @@ class Rule(IndexRule):
 
     title = translatable("Index slope")
     summary = translatable("It fishes more while the index rises, and less while it falls.")
+    by_season = True
     needs_years = 2
 
     @property

@@ -29,6 +29,7 @@ class Rule(TargetRule, IndexRule):
 
     title = translatable("Index to a target")
     summary = translatable("It fishes more when the index is above a target, and less when it is below.")
+    by_season = True
 
     @property
     def years_to_start(self) -> int:

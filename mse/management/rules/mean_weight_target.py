@@ -29,6 +29,7 @@ class Rule(TargetRule):
 
     title = translatable("Mean weight to a target")
     summary = translatable("It fishes less when the animals that are landed get lighter.")
+    by_season = True
 
     @property
     def reads_fishery(self) -> FisherySeries:

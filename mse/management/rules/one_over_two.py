@@ -85,6 +85,7 @@ class Rule(DataRule[BiomassSeries]):
 
     title = translatable("One over two")
     summary = translatable("It moves the quota with the latest index.")
+    by_season = True
     needs_years = 3
     ratchets = True
 

@@ -32,6 +32,7 @@ class Rule(UsualEffort, DataRule[BiomassSeries]):
 
     title = translatable("Survey trigger")
     summary = translatable("It closes some months after a poor survey.")
+    by_season = True
     needs_survey = True
     needs_years = 1
 

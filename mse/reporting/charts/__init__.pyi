@@ -8,6 +8,7 @@ from . import fleet as fleet
 from . import grid as grid
 from . import kobe as kobe
 from . import run as run
+from . import seasons as seasons
 from . import simple as simple
 from . import study as study
 from . import style as style

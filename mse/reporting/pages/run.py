@@ -17,6 +17,7 @@ from mse.reporting.pages.forecast_value import forecast_section
 from mse.reporting.pages.reversals import reversal_section
 from mse.reporting.pages.run_view import RunView
 from mse.reporting.pages.run_words import finding, greatest
+from mse.reporting.pages.seasons import season_sections
 from mse.reporting.words import sentences
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def page(result: Result) -> Page:
         run_tables.decision(run),
         *_behind_the_recommendation(run),
         *run_tables.differences(run),
+        *season_sections(run),
         *forecast_section(run),
         *fleet_sections(result),
         *_yield_against_risk(run),
