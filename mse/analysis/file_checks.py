@@ -89,6 +89,8 @@ def _check_policies(file: str | Path) -> CheckedFile:
     )
     table["closed_months"] = table["closed_months"].map(lambda calendar: calendar.text)
     table["measures"] = table["measures"].map(lambda measures: measures.label)
+    # Only a scenario can say what a length weighs.
+    table["min_weight_g"] = table["min_weight_g"].mask([row[5].min_length_mm is not None for row in rows])
     if not table["measures"].any():
         table = table.drop(columns="measures")
     if not policies.uses_effort():

@@ -76,7 +76,7 @@ def advise(
     **options
         With a table, those of ``mse.fit("cohort", ...)``. ``species`` is required. Others are today's
         ``min_weight`` in grams and ``closed_months``, the catch's ``mean_weight`` in grams, its ``price`` for a
-        live kilo, ``currency``, ``join``, ``grades``, ``standardise`` and ``columns``.
+        live kilo, ``currency``, ``join``, ``grades``, ``length_weight``, ``standardise`` and ``columns``.
 
     Returns
     -------

@@ -7,7 +7,7 @@ import pandas as pd
 from mse.analysis.grid.summary import grid_summary
 from mse.app.choice import objective_of
 from mse.core.documents import Document
-from mse.inputs.load import load_policies
+from mse.inputs.load import load_policies, policies_for
 from mse.inputs.scenario import Scenario
 from mse.reporting.pages.grid_words import Lever
 
@@ -50,4 +50,4 @@ class CalendarSearch(NamedTuple):
 
 def summary_of(scenario: Scenario, policies: Document) -> pd.DataFrame:
     """The grid's summary, on the search's own draws."""
-    return grid_summary(scenario, load_policies(policies), seed=_SEED, draws=DRAWS)
+    return grid_summary(scenario, policies_for(scenario, policies, "grid"), seed=_SEED, draws=DRAWS)

@@ -17,7 +17,7 @@ from mse.core import defaults
 from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.notes import Note, Severity, texts
-from mse.inputs.load import document_of, load_policies
+from mse.inputs.load import document_of, policies_for
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.reporting import charts
@@ -55,7 +55,7 @@ def tried(scenario: Scenario, policies: Document, rivals: list[str]) -> Tried:
     for name in rivals:
         rival = shipped_scenarios()[name]
         scenarios[f"{rival.name} (as shipped)" if rival.name == scenario.name else rival.name] = rival
-    policy_set = load_policies(policies)
+    policy_set = policies_for(scenario, policies, "grid")
     today = policy_set.reference_policy()
     own, *others = grids = [
         EvaluatedGrid.of(

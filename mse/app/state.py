@@ -18,6 +18,7 @@ from mse.core.limits import require_within
 from mse.core.paths import shipped
 from mse.inputs.load import document_of, load_policies, load_scenario, policies_for
 from mse.inputs.policy import Policy, PolicySet
+from mse.inputs.policy_lengths import in_weights
 from mse.inputs.scenario import Scenario
 
 Arguments = ParamSpec("Arguments")
@@ -140,7 +141,7 @@ class ChosenScenario:
         """Its default set for the job, or else for the grid, or else a plain one."""
         named = self.scenario.default_policies
         if name := {"grid": named.grid, "run": named.run, "vessels": named.vessels}[job] or named.grid:
-            return _shipped_policies(name)
+            return in_weights(self.scenario, _shipped_policies(name))
         return policies_for(self.scenario, None, job) if self.scenario.today else load_policies(_PLAIN_SET)
 
     @property

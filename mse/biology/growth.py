@@ -45,6 +45,32 @@ def exponential_weight_g(
     return start_weight_g * np.exp(np.minimum(exponent, _LARGEST_EXPONENT))
 
 
+def von_bertalanffy_length_mm(
+    age_months: Array, length_max_mm: Array, k_per_month: Array, t0_months: Array
+) -> Array:
+    r"""Length under von Bertalanffy growth.
+
+    .. math:: L(t) = L_\infty \left(1 - e^{-K (t - t_0)}\right)
+
+    Parameters
+    ----------
+    age_months : array
+        The age :math:`t`, in months. All the arguments broadcast together.
+    length_max_mm : array
+        The asymptotic length :math:`L_\infty`, in mm.
+    k_per_month : array
+        The rate :math:`K` at which it is approached, a month.
+    t0_months : array
+        The age :math:`t_0` at which the curve has no length, in months.
+
+    Returns
+    -------
+    array
+        Length in mm, which is 0 up to :math:`t_0`.
+    """
+    return length_max_mm * -np.expm1(-k_per_month * np.maximum(age_months - t0_months, 0))
+
+
 def table_at_pace(weight_at_age_g: Array, growth_factor: Array) -> Array:
     r"""Weight at age of animals that follow a table faster or slower than it is written.
 

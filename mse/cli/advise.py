@@ -43,6 +43,9 @@ def advise(
     grades: Annotated[
         str | None, Option(metavar="TEXT", help='The weights of coded grades: "T1=over 3 kg; T2=2-3 kg".')
     ] = None,
+    length_weight: Annotated[
+        str | None, Option(metavar="A,B", help="Live grams = A × mm^B. Sizes in mm or cm need it.")
+    ] = None,
     standardise: Annotated[
         bool, Option("--standardise", help="Allow for a logbook's changing boats, gears and ports.")
     ] = False,
@@ -80,6 +83,7 @@ def advise(
         "currency": currency,
         "join": join,
         "grades": grades,
+        "length_weight": length_weight and listed_values([length_weight]),
         "standardise": standardise or None,
         "selectivity": selectivity,
         "priors": priors,

@@ -15,6 +15,7 @@ from mse.inputs.effort_checks import require_effort_today
 from mse.inputs.keys import covers, keys_matching, set_key
 from mse.inputs.named_files import read_posteriors, with_code
 from mse.inputs.policy import PolicySet
+from mse.inputs.policy_lengths import in_weights
 from mse.inputs.policy_search import around_today
 from mse.inputs.scenario import ABOUT_THE_FILE, Scenario
 from mse.inputs.toml_file import locate, read_toml
@@ -147,7 +148,7 @@ def policies_for(scenario: Scenario, policies: PoliciesLike | None, job: str) ->
         raise InputError(f"{scenario.source}: default_policies.{job}: {message}")
     policy_set = load_policies(policies)
     require_today(scenario, policy_set)
-    return policy_set
+    return in_weights(scenario, policy_set)
 
 
 def require_today(scenario: Scenario, policies: PolicySet) -> None:

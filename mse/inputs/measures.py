@@ -11,6 +11,7 @@ from mse.core.documents import Document
 from mse.core.messages import tr
 from mse.inputs.base import Months, Name, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
+from mse.inputs.lengths import check_sizes
 
 ByMonth = Annotated[tuple[NonNegativeNumber, ...], Field(min_length=12, max_length=12)]
 DaysPerWeek = Annotated[PositiveNumber, Field(le=7)]
@@ -47,7 +48,7 @@ class AreaPolicy(Spec):
         """Such as ``closed Jun–Aug and 500 g``. It is in stored names, so it is not translated."""
         parts = [f"closed {self.calendar.label}"] if self.calendar else []
         sizes = (
-            (self.min_weight_g, "g"),
+            (None if self.min_length_mm else self.min_weight_g, "g"),
             (self.min_length_mm, "mm or longer"),
             (self.max_weight_g, "g at most"),
         )
@@ -56,9 +57,8 @@ class AreaPolicy(Spec):
         return " and ".join(parts) or "open"
 
     @model_validator(mode="after")
-    def _one_minimum(self) -> Self:
-        if self.min_weight_g is not None and self.min_length_mm is not None:
-            raise problem(tr("give min_weight_g or min_length_mm, not both."), "min_length_mm")
+    def _sizes_agree(self) -> Self:
+        check_sizes(self)
         return self
 
 
@@ -143,6 +143,11 @@ class Measures(NamedTuple):
         if self.rotation:
             parts.append(f"{' / '.join(self.rotation.areas)} closed {self.rotation.calendar.label} in turn")
         return ", ".join(parts)
+
+    @property
+    def label_after_size(self) -> str:
+        """The ``label`` without a minimum length, which a policy's name has in place of a weight."""
+        return self._replace(min_length_mm=None).label
 
 
 NO_MEASURES = Measures()

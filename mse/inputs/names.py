@@ -37,6 +37,9 @@ _NAMED_TABLES: dict[type[Spec], tuple[str, str]] = {
 _LIFE_HISTORY = {
     "growth_per_day": translatable("the growth rate of {animals}"),
     "weight_at_age_g": translatable("the weight of {animals} at one age"),
+    "length_max_mm": translatable("the asymptotic length of {animals}"),
+    "k_per_month": translatable("the von Bertalanffy growth rate of {animals}"),
+    "t0_months": translatable("the age at which {animals} have no length"),
     "mature_weight_g": translatable("the weight at which {animals} mature"),
     "mature_steepness": translatable("how suddenly {animals} mature"),
 }

@@ -9,6 +9,7 @@ from mse.core.messages import tr
 from mse.inputs.base import Count, Month, Months, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
+from mse.inputs.lengths import check_sizes
 from mse.inputs.measures import AreaPolicy, DaysPerWeek, Measures, Rotation
 
 EvidenceGrade = Literal["data", "assumptions", "none"]
@@ -48,6 +49,18 @@ class Today(Spec):
     )
     min_weight_g: NonNegativeNumber = key(
         0.0, name="today's minimum size", about="The least live weight that may be landed today.", unit="g"
+    )
+    min_length_mm: PositiveNumber | None = key(
+        None,
+        name="today's minimum length",
+        about="In place of `min_weight_g`, through `stock.length_weight`.",
+        unit="mm",
+    )
+    max_weight_g: PositiveNumber | None = key(
+        None,
+        name="today's maximum size",
+        about="The greatest live weight that may be landed today.",
+        unit="g",
     )
     closed_months: Months = key(
         (), name="today's closed months", about="The months in which fishing is closed today."
@@ -105,6 +118,11 @@ class Today(Spec):
         by_month = self.f_month if isinstance(self.f_month, tuple) else (self.f_month,) * 12
         open_f = [point_of(f) for month, f in enumerate(by_month, 1) if month not in self.calendar.months]
         return sum(open_f) / len(open_f) if open_f else 0.0
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        check_sizes(self)
+        return self
 
     @model_validator(mode="after")
     def _is_fished(self) -> Self:

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from mse.biology.growth import exponential_weight_g, growth_group_factors, table_at_pace
+from mse.biology.growth import (
+    exponential_weight_g,
+    growth_group_factors,
+    table_at_pace,
+    von_bertalanffy_length_mm,
+)
+from mse.biology.mortality import lorenzen_factor
 from mse.biology.ogives import share_mature, share_selected
 from mse.core.arrays import Array, Ints
 from mse.inputs.draws import Draws
@@ -71,7 +77,7 @@ def life_table(draws: Draws) -> LifeTable:
         value_each=gutted_g / 1000 * price_per_kg[each_draw, grade],
         group_share=np.repeat(sex_shares, groups_per_sex, axis=1) / groups_per_sex,
         price_per_kg=price_per_kg,
-        natural_mortality=np.array(draws["stock.natural_mortality"]).reshape(-1, 1, 1, 1),
+        natural_mortality=_natural_mortality(draws, weight_g),
         discard_mortality=discard_mortality,
         season_of_month=season_of_month,
         counted_months=np.array([recruitment.census_month in (None, month) for month in range(1, 13)]),
@@ -114,6 +120,22 @@ def _at_every_age(per_draw: Array) -> Array:
     return per_draw[:, None, None, None]
 
 
+def _natural_mortality(draws: Draws, weight_g: Array) -> Array:
+    stock = draws.scenario.stock
+    stated = np.array(draws["stock.natural_mortality"]).reshape(-1, 1, 1, 1)
+    if stock.natural_mortality_by_age is None:
+        return stated
+    if stock.natural_mortality_by_age == "lorenzen":
+        # One weight for all, so that animals that weigh the same die alike.
+        mature_g = sum(
+            draws[f"stock.seasons.{name}.female.mature_weight_g"] * len(season.months) / 12
+            for name, season in stock.seasons.items()
+        )
+        return np.ascontiguousarray(stated * lorenzen_factor(weight_g, _at_every_age(np.asarray(mature_g))))
+    by_age = draws.listed("stock.natural_mortality_by_age", stock.lifespan_months)
+    return np.broadcast_to(stated * by_age[:, None, None, :], weight_g.shape).copy()
+
+
 def _season_of_month(stock: Stock) -> Ints:
     places = {month: place for place, season in enumerate(stock.seasons.values()) for month in season.months}
     return np.array([places[month] for month in range(1, 13)])
@@ -138,6 +160,15 @@ def _mean_weight_g(draws: Draws, season: str, sex: str) -> Array:
     if biology.weight_at_age_g is not None:
         table_g = draws.listed(f"{key}.weight_at_age_g", stock.lifespan_months)
         return table_at_pace(table_g, draws["stock.growth_factor"])
+    if biology.length_max_mm is not None:
+        assert stock.length_weight is not None
+        length_mm = von_bertalanffy_length_mm(
+            age_months=np.arange(stock.lifespan_months, dtype=float),
+            length_max_mm=draws[f"{key}.length_max_mm"][:, None],
+            k_per_month=(draws[f"{key}.k_per_month"] * draws["stock.growth_factor"])[:, None],
+            t0_months=np.zeros(1) if biology.t0_months is None else draws[f"{key}.t0_months"][:, None],
+        )
+        return stock.length_weight.a * length_mm**stock.length_weight.b
     return exponential_weight_g(
         age_months=np.arange(stock.lifespan_months, dtype=float),
         growth_per_day=(draws[f"{key}.growth_per_day"] * draws["stock.growth_factor"])[:, None],

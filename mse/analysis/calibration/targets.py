@@ -16,6 +16,7 @@ from mse.core.notes import Note
 from mse.inputs.draws import Draws
 from mse.inputs.measures import NO_MEASURES
 from mse.inputs.policy import FixedPolicies, Policy
+from mse.inputs.policy_lengths import policy_in_weights
 from mse.operating_model.life_layout import METRICS
 from mse.simulation.monthly_equilibrium import equilibrium
 from mse.tables.read import ReadOptions, Table, read_table
@@ -106,11 +107,14 @@ class Targets:
 
     def modelled(self, draws: Draws, threads: int = 1) -> Array:
         """Each cell's mean over the reference's mean."""
-        levers, rows, metrics = self._layout
+        # The length–weight relation may be among the values that are fitted.
+        reference = policy_in_weights(draws.scenario, self.reference, "")
+        targets = self if reference is self.reference else replace(self, reference=reference)
+        levers, rows, metrics = targets._layout
         # A yearly deviation scales every policy's catch alike, so it would only add noise to their ratios.
         recruitment = draws.scenario.recruitment.model_copy(update={"deviation_cv": 0.0})
         scenario = draws.scenario.as_usual().model_copy(update={"recruitment": recruitment})
-        stock = equilibrium(replace(draws, scenario=scenario), self.reference)
+        stock = equilibrium(replace(draws, scenario=scenario), reference)
         means = stock.results(levers, threads).mean(axis=2)
         for metric in sorted(set(metrics)):
             if not means[0, metric] > 0:

@@ -68,7 +68,7 @@ def grid_result(
     if subject:
         gains = settled_gains(stock, subject, reference)
         reversal = what_would_reverse(judgement.recommendation.verdict, stock.draws, gains)
-    larger = larger_sizes(reference, np.unique(levers.min_weight_g).tolist())
+    larger = larger_sizes(reference, np.unique(levers.min_weight_g).tolist(), levers.lengths_mm)
     tables = {
         "best_f": grid.summary_of(ranked),
         "pareto": grid.summary_of(pareto_front(objective, grid.statistic("spawners"))),

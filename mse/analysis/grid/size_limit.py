@@ -1,12 +1,13 @@
 """What raising the minimum size does, and the price premium at which it would break even."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from mse.core.arrays import Array
 from mse.inputs.distributions import point_of
+from mse.inputs.lengths import with_derived_weight
 from mse.inputs.market import Market
 from mse.inputs.policy import Policy, policy_name
 from mse.operating_model.market import grade_of, stretch_prices
@@ -17,19 +18,21 @@ PREMIUM_COLUMNS = ["min_weight_g", "large_grade", "small_grade", "premium", "bre
 _PREMIUMS_SEARCHED = np.geomspace(0.1, 100, 61)
 
 
-def larger_sizes(reference: Policy, sizes_g: Sequence[float]) -> list[Policy]:
-    """The reference at each larger size, with its closure and F unchanged."""
+def larger_sizes(
+    reference: Policy, sizes_g: Sequence[float], lengths_mm: Mapping[float, float] | None = None
+) -> list[Policy]:
+    """The reference at each larger size, with all else unchanged. ``lengths_mm`` names the sizes that are lengths."""
     closure = reference.calendar.label
-    return [
-        reference.model_copy(
-            update={
-                "min_weight_g": size_g,
-                "name": policy_name(size_g, closure, reference.fixed_level, reference.by_effort),
-            }
-        )
-        for size_g in sorted(set(sizes_g))
-        if size_g > reference.min_weight_g
-    ]
+    larger = []
+    for size_g in sorted(set(sizes_g)):
+        if reference.min_weight_g < size_g < reference.heaviest_g:
+            length_mm = (lengths_mm or {}).get(size_g)
+            name = policy_name(size_g, closure, reference.fixed_level, reference.by_effort, "", length_mm)
+            policy = reference.model_copy(
+                update={"name": name, "min_weight_g": size_g, "min_length_mm": length_mm}
+            )
+            larger.append(with_derived_weight(policy, size_g) if length_mm else policy)
+    return larger
 
 
 def premium_grades(market: Market, reference: Policy) -> tuple[int, int]:

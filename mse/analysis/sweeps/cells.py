@@ -33,6 +33,7 @@ from mse.core.messages import tr
 from mse.core.streams import uniforms
 from mse.inputs.load import load_policies, load_scenario
 from mse.inputs.policy import PolicySet
+from mse.inputs.policy_lengths import in_weights
 from mse.inputs.scenario import Scenario
 from mse.inputs.sweep import Sweep, SweepScenario
 from mse.simulation.closed_loop import UNFISHED
@@ -177,12 +178,13 @@ def check_cells(cells: Iterable[Cell], source: str, computed_here: bool = True) 
 
 def _checked_size(cell: Cell, policy_set: PolicySet) -> tuple[str, int, Callable[[int], int]]:
     """The key that sets the cell's size, its value, and the bytes that any value takes."""
-    options = cell.options
+    options, stated = cell.options, cell.scenario()
+    policy_set = in_weights(stated, policy_set)
     if isinstance(options, GridOptions):
-        scenario = with_fleet(cell.scenario(), policy_set, options.segments)
+        scenario = with_fleet(stated, policy_set, options.segments)
         check_grid(scenario, policy_set, options.draws)
         return "draws =", options.draws, partial(grid_bytes, [scenario], policy_set.size())
-    scenario = with_fleet(cell.scenario(), policy_set, options.segments, options.vessels)
+    scenario = with_fleet(stated, policy_set, options.segments, options.vessels)
     check_run(policy_set, options.replicate_count, options.years, scenario.fleet if options.vessels else None)
     check_runnable(scenario, policy_set, policy_set.policy)
     # Listing a grid's policies for each cell would be slow, and all fixed policies take the same room.
@@ -217,7 +219,7 @@ def _file(cell: Cell) -> bytes:
             )
         )
     scenario = cell.scenario()
-    policy_set = policies_of(cell.entry)
+    policy_set = in_weights(scenario, policies_of(cell.entry))
     if isinstance(cell.options, GridOptions):
         return _grid_file(scenario, policy_set, cell.options)
     return _run_file(scenario, policy_set, cell.options)

@@ -15,6 +15,7 @@ from mse.analysis.sweeps.ranking import Ranked
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.core.notes import Note, Severity, caution, detail
+from mse.inputs.policy_lengths import in_weights
 from mse.inputs.sweep import Sweep
 
 
@@ -108,7 +109,7 @@ def _taken_for_granted(sweep: CheckedSweep, recommended: str) -> Iterator[Note]:
     if any(key.startswith("implementation") for key in (*sweep.spec.vary, *sweep.spec.sample)):
         return
     for cell in sweep.first_cells():
-        policy_set = policies_of(cell.entry)
+        policy_set = in_weights(cell.scenario(), policies_of(cell.entry))
         if sweep.spec.job == "grid":
             levers = policy_set.levers()
             policy = levers.policy(levers.names.index(recommended))

@@ -31,7 +31,7 @@ from mse.core.notes import Note, caution
 from mse.core.ranking import Ranking
 from mse.core.result import Result, assemble, new_record
 from mse.core.threads import Progress
-from mse.inputs.load import document_of, load_policies
+from mse.inputs.load import document_of, policies_for
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import Scenario
 from mse.simulation.segments import with_fleet
@@ -59,7 +59,9 @@ def tune_result(
     limit_text = goal.limit or f"risk3<={scenario.management.max_risk:g}"
     limit = MetricLimit.parse(limit_text)
     # The policies that are left out of the search must not decide whether it has a fleet.
-    used = with_fleet(scenario, load_policies(_beside(reference, untuned)), options.segments, False)
+    used = with_fleet(
+        scenario, policies_for(scenario, _beside(reference, untuned), "run"), options.segments, False
+    )
     ranking = Ranking.parse(goal.objective or used.objective)
     require_count("replicates", options.replicate_count)
     require_count("years", options.years)
@@ -68,7 +70,7 @@ def tune_result(
 
     def evaluate(policies: Sequence[Document], seed: int) -> Projections:
         return run_policy_set(
-            scenario, load_policies(_beside(reference, policies)), replace(options, seed=seed)
+            scenario, policies_for(scenario, _beside(reference, policies), "run"), replace(options, seed=seed)
         )
 
     on_one_seed = partial(evaluate, seed=options.seed)

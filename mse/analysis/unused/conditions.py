@@ -8,10 +8,10 @@ from mse.inputs.distributions import Distribution
 from mse.inputs.policy import Policy
 
 
-def all_by_table(job: Job) -> bool:
-    """Whether every life history has a table of weights."""
+def none_exponential(job: Job) -> bool:
+    """Whether no life history has a ``growth_per_day``."""
     seasons = job.scenario.stock.seasons.values()
-    return all(sex.weight_at_age_g for season in seasons for sex in (season.female, season.male))
+    return all(sex.growth_per_day is None for season in seasons for sex in (season.female, season.male))
 
 
 def unlanded_grades(job: Job) -> list[str]:

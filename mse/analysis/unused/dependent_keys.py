@@ -25,8 +25,8 @@ NEEDS_ANOTHER = (
     ),
     Unused(
         "stock.start_age_months stock.start_weight_g",
-        conditions.all_by_table,
-        translatable("Growth follows tables of weights. Only growth_per_day needs a start."),
+        conditions.none_exponential,
+        translatable("Growth is not exponential. Only growth_per_day needs a start."),
     ),
     Unused(
         "stock.growth_groups",

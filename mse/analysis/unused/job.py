@@ -140,7 +140,7 @@ class Job:
     def minimum_sizes_g(self) -> set[float]:
         """Every one that is fished at."""
         sizes_g = {policy.min_weight_for(name) for policy in self.fished for name in (ALL, *policy.segments)}
-        sizes_g.update(*(grid.min_weight_g for grid in self.grids), self.target_sizes_g)
+        sizes_g.update(*(grid.sizes_g for grid in self.grids), self.target_sizes_g)
         sizes_g.update((self.options.get("vary") or {}).get("min_weight_g", ()))
         past, today = self.scenario.past, self.scenario.today
         if self.loop and past and today:

@@ -15,6 +15,7 @@ from mse.core.messages import translatable
 from mse.core.notes import Note
 from mse.inputs.keys import covers
 from mse.inputs.load import load_scenario
+from mse.inputs.policy_lengths import in_weights
 from mse.inputs.sweep import Sweep
 
 _MOST_CORNERS = 16
@@ -69,7 +70,9 @@ def _jobs(sweep: Sweep, settings: Document, options: Document) -> Iterator[Job]:
             scenario = load_scenario(
                 entry.scenario or {}, settings | case | dict(zip(ranges, values, strict=True))
             )
-            yield replace(Job.of(sweep.job, scenario, policy_set, options), in_sweep=True)
+            yield replace(
+                Job.of(sweep.job, scenario, in_weights(scenario, policy_set), options), in_sweep=True
+            )
 
 
 def _ends(values: Sequence[object]) -> list[object]:

@@ -7,8 +7,10 @@ from pydantic import BeforeValidator, Field, StrictBool
 
 from mse.assessment.options import FitOptions, TablePaths
 from mse.core.documents import Document
-from mse.inputs.base import Count, Months, Name, NonNegativeNumber, PositiveNumber, key
+from mse.core.messages import tr
+from mse.inputs.base import Count, Months, Name, NonNegativeNumber, PositiveNumber, key, problem
 from mse.inputs.distributions import Positive, Value, Within
+from mse.inputs.lengths import LengthWeight
 
 Autocorrelation = Annotated[Value, BeforeValidator(Within(0, 0.99))]
 SelectivityChoice = Literal["auto", "weight", "age", "both"]
@@ -28,6 +30,16 @@ Parameter = Literal[
 """A fitted value whose prior is an option. The priors of the other fitted values are the species'."""
 
 _MONTH_RANGE = re.compile(r"(1[0-2]|[1-9])[-–:](1[0-2]|[1-9])")
+
+
+def _a_and_b(raw: object) -> tuple[float, float]:
+    """Two numbers, or a table as a scenario has."""
+    if isinstance(raw, list | tuple) and len(raw) == 2:
+        raw = dict(zip("ab", raw, strict=True))
+    if not isinstance(raw, dict):
+        raise problem(tr("write a,b, such as 0.00001,3, where live grams = a × mm^b."))
+    relation = LengthWeight.model_validate(raw)
+    return relation.a, relation.b
 
 
 def _with_ranges_expanded(raw: object) -> list[object]:
@@ -71,6 +83,12 @@ class Options(FitOptions):
         None,
         name="the weights of the grades",
         about='The live weights of grades that are codes or words, as in "T1=over 3 kg; T2=2-3 kg; Broken=none".',
+    )
+    length_weight: Annotated[tuple[float, float], BeforeValidator(_a_and_b)] | None = key(
+        None,
+        name="the length–weight relation",
+        about="a,b, where live grams = a × mm^b, as in 0.00001,3. Sizes in mm or cm need it. "
+        "Default: the species' `stock.length_weight`, which it replaces.",
     )
     standardise: StrictBool = key(
         False,
@@ -124,6 +142,13 @@ class Options(FitOptions):
         name="the persistence of errors in sizes",
         about="The prior of the month-to-month correlation of errors in the size classes.",
     )
+
+    @property
+    def species_settings(self) -> Document:
+        """What these options change in the species."""
+        if self.length_weight is None:
+            return {}
+        return {"stock.length_weight": dict(zip("ab", self.length_weight, strict=True))}
 
     @property
     def priors(self) -> dict[Parameter, Value]:

@@ -75,6 +75,16 @@ class FixedPolicies:
         """One row's further measures."""
         return self.distinct_measures[int(self.measures_place[row])]
 
+    @property
+    def lengths_mm(self) -> dict[float, float]:
+        """The minimum lengths, by the weight that each stands for."""
+        return {
+            float(self.min_weight_g[row]): measures.min_length_mm
+            for place, measures in enumerate(self.distinct_measures)
+            if measures.min_length_mm
+            for row in np.flatnonzero(self.measures_place == place)[:1]
+        }
+
     def levers(self, row: int) -> tuple[object, ...]:
         """All of a row but its name, to look it up by."""
         numbers = (float(column[row]) for column in (self.min_weight_g, self.level, self.by_effort))

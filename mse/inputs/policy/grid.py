@@ -4,7 +4,7 @@ import math
 from itertools import product
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, TypeAdapter, model_validator
 
 from mse.core.calendars import DAYS_IN_YEAR, Calendar, whole_month_calendars
 from mse.core.messages import tr
@@ -19,6 +19,7 @@ from mse.inputs.base import (
     problem,
 )
 from mse.inputs.closures import Spans, calendar_of
+from mse.inputs.lengths import LengthWeight, check_sizes
 from mse.inputs.measures import AreaPolicy, ByMonth, DaysPerWeek, Measures, Rotation
 
 _CLOSURES = TypeAdapter(tuple[Months, ...])
@@ -127,6 +128,23 @@ class Grid(Spec):
         about="A calendar with more separate closures is left out. A closure over the new year counts as one.",
     )
 
+    _length_weight: LengthWeight | None = PrivateAttr(default=None)
+
+    def under(self, relation: LengthWeight | None) -> Self:
+        """The same grid, with that relation to weigh its lengths."""
+        grid = self.model_copy()
+        grid._length_weight = relation
+        return grid
+
+    def weight_at_g(self, length_mm: float) -> float:
+        """The weight that one of its lengths stands for. It is 0 until the grid meets a scenario."""
+        return self._length_weight.weight_g(length_mm) if self._length_weight else 0.0
+
+    @property
+    def sizes_g(self) -> tuple[float, ...]:
+        """Its minimum sizes, whether it gives weights or lengths."""
+        return tuple(map(self.weight_at_g, self.min_length_mm)) if self.min_length_mm else self.min_weight_g
+
     @property
     def levels(self) -> tuple[float, ...]:
         """Its efforts or its Fs, whichever it gives."""
@@ -169,6 +187,11 @@ class Grid(Spec):
             Calendar.of(spans=[(start, (start + days - 1) % DAYS_IN_YEAR)])
             for days, start in product(self.closure_days, starts)
         ]
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        check_sizes(self)
+        return self
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:

@@ -7,9 +7,15 @@ def level_text(level: float, by_effort: bool) -> str:
 
 
 def policy_name(
-    min_weight_g: float, closure: str, level: float, by_effort: bool = False, measures: str = ""
+    min_weight_g: float,
+    closure: str,
+    level: float,
+    by_effort: bool = False,
+    measures: str = "",
+    min_length_mm: float | None = None,
 ) -> str:
     """From the labels of its calendar and its further measures. Results store it, so it is not translated."""
     closed = "no closure" if closure == "none" else f"closed {closure}"
     further = f"{measures}, " if measures else ""
-    return f"{min_weight_g:.12g} g, {closed}, {further}{level_text(level, by_effort)}"
+    size = f"{min_weight_g:.12g} g" if min_length_mm is None else f"{min_length_mm:.12g} mm"
+    return f"{size}, {closed}, {further}{level_text(level, by_effort)}"

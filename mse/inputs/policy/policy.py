@@ -18,6 +18,7 @@ from mse.inputs.base import (
     problem,
 )
 from mse.inputs.closures import Spans, calendar_of, closure_keys
+from mse.inputs.lengths import check_sizes, empty_slot, with_derived_weight
 from mse.inputs.measures import NO_MEASURES, AreaPolicy, ByMonth, DaysPerWeek, Measures, Rotation
 from mse.inputs.policy.naming import policy_name
 from mse.inputs.policy.segment import SegmentPolicy
@@ -173,7 +174,10 @@ class Policy(Spec):
     ) -> "Policy":
         """A policy that always fishes at ``level``: an effort if ``by_effort``, and otherwise an F."""
         keys = {"name": name, "min_weight_g": min_weight_g, "effort" if by_effort else "f_month": level}
-        return cls.model_validate(keys | closure_keys(calendar) | measures.document)
+        keys |= closure_keys(calendar) | measures.document
+        if measures.min_length_mm:
+            return with_derived_weight(cls.model_validate(keys | {"min_weight_g": 0}), min_weight_g)
+        return cls.model_validate(keys)
 
     @property
     def needs_segments(self) -> bool:
@@ -191,6 +195,11 @@ class Policy(Spec):
     def heaviest_g(self) -> float:
         """The greatest weight that may be landed, which is infinite without a maximum."""
         return self.max_weight_g or float("inf")
+
+    @property
+    def minimum_sizes_g(self) -> tuple[float, ...]:
+        """Its own, and each of its segments'."""
+        return self.min_weight_g, *map(self.min_weight_for, self.segments)
 
     def calendar_for(self, segment: str) -> Calendar:
         """The ``calendar`` that applies to a fleet segment."""
@@ -265,7 +274,16 @@ class Policy(Spec):
     def varied(self, min_weight_g: float, calendar: Calendar, level: float) -> "Policy":
         """A fixed policy with these levers, this one's measures and a grid's name. ``level`` is in this one's unit."""
         measures = self.measures
-        name = policy_name(min_weight_g, calendar.label, level, self.by_effort, measures.label)
+        if min_weight_g != self.min_weight_g:
+            measures = measures._replace(min_length_mm=None)
+        name = policy_name(
+            min_weight_g,
+            calendar.label,
+            level,
+            self.by_effort,
+            measures.label_after_size,
+            measures.min_length_mm,
+        )
         return Policy.fixed(
             name, min_weight_g, calendar, level=level, by_effort=self.by_effort, measures=measures
         )
@@ -288,6 +306,13 @@ class Policy(Spec):
             )
         if self.usual_f is not None and self.usual_effort is not None:
             raise problem(tr("give f_month or effort, not both."), "effort")
+        return self
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        check_sizes(self)
+        if fault := empty_slot(self.minimum_sizes_g, self.max_weight_g):
+            raise problem(fault, "max_weight_g")
         return self
 
     @model_validator(mode="after")

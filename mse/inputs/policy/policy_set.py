@@ -77,18 +77,21 @@ class PolicySet(Spec):
         taken_names = {policy.name for policy in self.policy}
         for grid in self.grid:
             labels = {calendar: calendar.label for calendar in grid.calendars()}
-            further = {measures: measures.label for measures in grid.measures()}
+            further = {measures: measures.label_after_size for measures in grid.measures()}
             by_effort = grid.effort is not None
-            for weight_g, calendar, measures, level in product(
+            weight_at_g = {length_mm: grid.weight_at_g(length_mm) for length_mm in grid.min_length_mm or ()}
+            for stated_g, calendar, measures, level in product(
                 grid.min_weight_g, labels, further, grid.levels
             ):
+                length_mm = measures.min_length_mm
+                weight_g = stated_g if length_mm is None else weight_at_g[length_mm]
                 f_month = None if by_effort else level
                 effort = level if by_effort else None
                 levers = (weight_g, calendar, f_month, effort, measures)
                 if levers in seen:
                     continue
                 seen.add(levers)
-                name = policy_name(weight_g, labels[calendar], level, by_effort, further[measures])
+                name = policy_name(weight_g, labels[calendar], level, by_effort, further[measures], length_mm)
                 if name in taken_names:
                     name = f"{name} (grid)"
                 yield (name, *levers)

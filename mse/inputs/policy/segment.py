@@ -1,7 +1,12 @@
 """What a policy says of one fleet segment."""
 
-from mse.inputs.base import Months, NonNegativeNumber, ShareNumber, Spec, key
+from typing import Self
+
+from pydantic import model_validator
+
+from mse.inputs.base import Months, NonNegativeNumber, PositiveNumber, ShareNumber, Spec, key
 from mse.inputs.closures import Spans
+from mse.inputs.lengths import check_sizes
 
 
 class SegmentPolicy(Spec):
@@ -9,6 +14,9 @@ class SegmentPolicy(Spec):
 
     min_weight_g: NonNegativeNumber | None = key(
         None, name="the segment's minimum size", about="A live weight, in place of the policy's.", unit="g"
+    )
+    min_length_mm: PositiveNumber | None = key(
+        None, name="the segment's minimum length", about="In place of its `min_weight_g`.", unit="mm"
     )
     closed_months: Months | None = key(
         None,
@@ -26,3 +34,8 @@ class SegmentPolicy(Spec):
         about='Give one for every segment, summing to 1, with a `sharing` other than `"common"`. '
         "Left out, it is the segment's mean share of effort.",
     )
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        check_sizes(self)
+        return self

@@ -19,7 +19,7 @@ _RULE_ACTIONS = {
     "latent_productivity": translatable("set a quota at mean latent productivity"),
 }
 _SHARES = ("gear.discard_mortality", "costs.share_of_value", "stock.weight_cv", "stock.female_share")
-_MONTHLY_RATES = ("natural_mortality", "spawning_mortality", "f_month")
+_MONTHLY_RATES = ("natural_mortality", "spawning_mortality", "f_month", "k_per_month")
 _CLEARER_AS_ODDS = 0.36
 
 
@@ -124,6 +124,8 @@ def _with_unit(key: str, value: float) -> str:
         return percent(value)
     if key.endswith("growth_per_day"):
         return tr("{points:two_figures}% a day", points=100 * value)
+    if key.endswith("_mm"):
+        return tr("{value:amount} mm", value=value)
     if key.endswith("_g"):
         return tr("{value:two_figures} g", value=value)
     if key.endswith("_months"):

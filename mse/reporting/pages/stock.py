@@ -51,7 +51,10 @@ def stock_page(scenario: Scenario, tables: Mapping[str, pd.DataFrame], assumptio
         ),
         Section(
             tr("Growth"),
-            with_origin(tr("The weight of an average animal."), "growth_per_day|weight_at_age"),
+            with_origin(
+                tr("The weight of an average animal."),
+                "growth_per_day|weight_at_age|length_|k_per_month|t0_months",
+            ),
             lambda: charts.simple.lines(ages, age, ("weight_g", tr("Live weight (g)"))),
         ),
         Section(
