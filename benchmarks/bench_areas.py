@@ -19,14 +19,17 @@ HABITS = {"area_shift": 0.5, "opening_rush": 2}
 def draws_in(count: int) -> Draws:
     """Mauritania in that many equal areas, which mix."""
     areas = {f"area {place}": {"share": 1 / count} for place in range(count)}
-    scenario = mse.load_scenario("mauritania", {"implementation": HABITS, "areas": areas, "stock.mixing": 0.1})
+    scenario = mse.load_scenario(
+        "mauritania", {"implementation": HABITS, "areas": areas, "stock.mixing": 0.1}
+    )
     return Draws.random(scenario.as_usual(), range(REPLICATES), 1)
 
 
 def closing_each(draws: Draws) -> Policy:
     """Every area closes for two months of its own, so that none shares another's work."""
     areas = {
-        name: {"closed_months": [place % 7 + 1, place % 7 + 2]} for place, name in enumerate(draws.scenario.areas)
+        name: {"closed_months": [place % 7 + 1, place % 7 + 2]}
+        for place, name in enumerate(draws.scenario.areas)
     }
     return Policy(name="by area", f_month=0.3, areas=areas, **SEASON)
 
