@@ -8,6 +8,7 @@ import pytest
 import mse
 from mse.analysis.closed_loop.runs import RunOptions, run_policy_set
 from mse.core.errors import InputError
+from mse.inputs.load import document_of
 from mse.inputs.rules import rule_class, rule_kinds
 from mse.management.estimators.season_strength import f_that_lands
 from mse.reporting.page import page_of
@@ -59,7 +60,7 @@ def seasons_of(result, policy="ruled"):
 
 
 def codes(result):
-    return {note.code for note in result.notes}
+    return {note.code for note in result.note_data}
 
 
 def test_the_first_cohorts_depletion_does_not_shut_the_second_season():
@@ -74,7 +75,9 @@ def test_the_first_cohorts_depletion_does_not_shut_the_second_season():
 def test_without_seasons_the_numbers_stay_and_the_caution_names_the_key():
     result = mse.run(SQUID, RULES, deterministic=True, years=2)
     assert result.tables["trajectories"]["yield_t"].iloc[-1] == pytest.approx(35_100, abs=50)
-    assert "management.seasons" in next(str(note) for note in result.notes if note.code == "rule_two_seasons")
+    assert "management.seasons" in next(
+        note.text for note in result.note_data if note.code == "rule_two_seasons"
+    )
     assert "seasons" not in result.tables
 
 
@@ -281,3 +284,23 @@ def test_bad_seasons_are_refused_with_the_key_and_the_fix(seasons, said):
 def test_a_seasons_quota_cannot_be_banked():
     with pytest.raises(InputError, match="carry_over"):
         run({"kind": "constant_catch", "catch_t": 1}, carry_over=0.5)
+
+
+def test_a_stated_escapement_that_is_missed_gets_a_caution():
+    seasons = [FIRST | {"escapement_t": 10_000}, SECOND | {"escapement_t": 12_000}]
+    notes = run({"kind": "escapement"}, seasons=seasons).note_data
+    said = next(note.text for note in notes if note.code == "season_below_escapement")
+    assert "“fixed” in 50%" in said and "“ruled”" not in said
+
+
+def test_a_sweep_and_tuning_follow_the_seasons():
+    document = {"format": 1, "job": "run", "replicates": 3, "years": 2}
+    entry = {"name": "squid", "scenario": document_of(squid()), "policies": with_rule(ESCAPE)}
+    swept = mse.sweep(document | {"scenarios": [entry]}, threads=1).summary
+    alone = mse.run(squid(), with_rule(ESCAPE), replicates=3, years=2).summary
+    asked = "policy == 'ruled' and metric == 'yield_t'"
+    assert swept.query(asked)["mean"].item() == pytest.approx(alone.query(asked)["mean"].item())
+    tuned = mse.tune(
+        squid(), with_rule(ESCAPE), policy="ruled", vary={"target_t": (5e3, 2e4)}, replicates=3, years=2
+    )
+    assert not any("management.seasons" in note for note in tuned.notes)

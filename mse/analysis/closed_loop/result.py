@@ -10,7 +10,7 @@ from mse.analysis.closed_loop.forecast_value import forecast_tables
 from mse.analysis.closed_loop.judgement import judge_run
 from mse.analysis.closed_loop.notes import run_notes
 from mse.analysis.closed_loop.runs import Projections, RunOptions, run_policy_set
-from mse.analysis.closed_loop.season_table import season_tables
+from mse.analysis.closed_loop.season_table import escapement_notes, season_tables
 from mse.analysis.closed_loop.status import spawning_without_fishing, status_tables
 from mse.analysis.facts import ManagementFacts, RunFacts, RunInputs
 from mse.analysis.metrics import incomes, summaries
@@ -71,7 +71,11 @@ def run_result(
     record = new_record("run", int(options.seed), inputs, facts)
     summary = summaries.summary_table(run.metrics)
     tables = _tables(run, options) | {"choices": judgement.choices(), "reversals": reversal.table} | status
-    return assemble(summary, tables, run_notes(judgement, safe or ranked, ranked_by.metric), record)
+    notes = [
+        *escapement_notes(run, tables.get("seasons")),
+        *run_notes(judgement, safe or ranked, ranked_by.metric),
+    ]
+    return assemble(summary, tables, notes, record)
 
 
 def _tied_runner_up(run: Projections, ranked: list[str], metric: str) -> str | None:

@@ -1,11 +1,15 @@
 """The table ``seasons`` of a run: each season's catch, what it left, and when it closed."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from mse.analysis.closed_loop.graded_notes import graded
 from mse.analysis.closed_loop.runs import Projections
 from mse.core.arrays import Array
 from mse.core.calendars import date_label
+from mse.core.notes import Note, caution
 from mse.inputs.policy import Policy
 from mse.operating_model.season_log import open_dates, season_key
 
@@ -20,6 +24,25 @@ def season_tables(run: Projections) -> dict[str, pd.DataFrame]:
         return {}
     rows = [_row(run, policy, season) for policy in run.policies for season in range(len(seasons))]
     return {"seasons": pd.DataFrame(rows)}
+
+
+def escapement_notes(run: Projections, table: pd.DataFrame | None) -> Iterator[Note]:
+    """The recommendation does not weigh a season's ``escapement_t``, so a policy that often misses it is named."""
+    if table is None:
+        return
+    stated = table[table["target_from"] == "season"].groupby("policy", sort=False)
+    below = stated["below_target"].mean()
+    yield from graded(
+        {str(name): share for name, share in below.items()},
+        run.scenario.management.max_risk,
+        lambda shares: caution(
+            "season_below_escapement",
+            "Risk here is that of the whole year's spawners, and no policy is ruled out for leaving less than a "
+            "season's escapement_t. That happens under {shares:listed} of seasons.",
+            shares=shares,
+        ),
+        by={str(name): share for name, share in (below - stated["below_target_unfished"].mean()).items()},
+    )
 
 
 def _row(run: Projections, policy: Policy, index: int) -> dict[str, object]:

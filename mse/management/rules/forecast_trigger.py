@@ -20,6 +20,7 @@ class Rule(WinterRule[BiomassSeries], survey_trigger.Rule):
 
     title = translatable("Forecast trigger")
     summary = translatable("It closes some months when the surveys forecast a poor winter.")
+    by_season = False
 
     def estimator(self, context: Context) -> Estimator[BiomassSeries]:
         return self.winter_forecast(context)

@@ -54,6 +54,7 @@ def _of_job(job):
             job, inputs.FLEET, inputs.FIXED, "fleet.on_request fleet.*.pots.catchability"
         ),
         f"{job}-faults": case(job, edited(inputs.BARE, {"faults": inputs.FAULTS}), inputs.FIXED, "faults"),
+        f"{job}-seasons": case(job, inputs.IN_SEASONS, inputs.FIXED, "management.seasons"),
         f"{job}-bare": case(job, inputs.WITH_TODAY, inputs.FIXED, _NEED_ANOTHER),
         f"{job}-open": case(job, inputs.BY_TABLE, inputs.OPEN, _NEED_A_LIMIT),
     }
@@ -125,6 +126,11 @@ BY_RULE |= {
     "faults-catch-rate": of_rule("hockey_stick", edited(inputs.NOISY, _FAULTY), "faults"),
     "faults-survey": of_rule("one_over_two", edited(inputs.NOISY_SURVEY, _FAULTY), "faults"),
     "faults-season": of_rule("escapement", edited(inputs.ONE_COHORT, _FAULTY), "faults"),
+    "seasons-quota": of_rule("constant_catch", inputs.IN_SEASONS, "management.seasons"),
+    "seasons-survey": of_rule("hockey_stick", inputs.IN_SEASONS, "management.seasons observation.survey.cv"),
+    "seasons-escapement": of_rule(
+        "escapement", inputs.IN_SEASONS, "management.seasons observation.survey", target_share=None
+    ),
     "fallback-production": of_rule("msy_catch", inputs.NOISY, _FALLBACK),
     "fallback-escapement": of_rule("escapement", inputs.NOISY, _FALLBACK),
     "fallback-hockey-stick": of_rule("hockey_stick", inputs.NOISY, _FALLBACK, limit=1.2),

@@ -101,6 +101,27 @@ ONE_COHORT = edited(
     NOISY,
     {"recruitment.upwelling": [0] * 7 + [1] + [0] * 4, "stock.weight_cv": 0, "management.first_month": 10},
 )
+IN_SEASONS = edited(
+    NOISY_SURVEY,
+    {
+        "management.seasons": [
+            {
+                "name": "early",
+                "months": [1, 2, 3, 4, 5, 6],
+                "survey_month": 2,
+                "escapement_t": 150,
+                "quota_share": 0.6,
+            },
+            {
+                "name": "late",
+                "months": [7, 8, 9, 10, 11, 12],
+                "survey_month": 7,
+                "escapement_t": 50,
+                "quota_share": 0.4,
+            },
+        ]
+    },
+)
 
 _SEGMENT = {
     "vessels": 4,
@@ -184,6 +205,17 @@ TARGETS = pd.DataFrame(
 )
 
 SPECIAL = {
+    "management.seasons.*.months": [
+        Together(
+            {
+                "management.seasons.early.months": [1, 2, 3],
+                "management.seasons.late.months": list(range(4, 13)),
+            }
+        )
+    ],
+    "management.seasons.*.quota_share": [
+        Together({"management.seasons.early.quota_share": 0.2, "management.seasons.late.quota_share": 0.8})
+    ],
     "stock.lifespan_months": [
         Together(
             {
@@ -281,6 +313,7 @@ LABELS = {
     "evidence": "Its sentences are notes, and the rest chooses the words and the search of `mse advise`.",
     "market.currency": "It is the unit of money.",
     "market.grades.*.name": "It names a row.",
+    "management.seasons.*.name": "It names a row.",
     "past.last_year": "It dates the outlook of `mse advise`.",
     "policy.*.name": "It names a row.",
 }
