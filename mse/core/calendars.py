@@ -198,10 +198,14 @@ class Calendars:
         return np.array([each.months_closed for each in self.distinct])[self.place]
 
     @cached_property
-    def part_months(self) -> "Calendars":
-        """Each row's ``Calendar.part_months``."""
-        of_distinct = Calendars.of(each.part_months for each in self.distinct)
-        return Calendars(of_distinct.distinct, of_distinct.place[self.place])
+    def has_part_months(self) -> Flags:
+        """Whether each row closes part of a month."""
+        shares = self.distinct_open_shares
+        return np.asarray(((shares > 0) & (shares < 1)).any(axis=1))[self.place]
+
+    def open_shares(self, rows: Ints) -> Array:
+        """Those rows' ``Calendar.open_share``, as ``[row, month]``."""
+        return self.distinct_open_shares[self.place[rows]]
 
     @cached_property
     def distinct_open_shares(self) -> Array:

@@ -97,16 +97,13 @@ class FleetHabits(NamedTuple):
         max_weight_g: float = np.inf,
         limits: EffortLimits | None = None,
     ) -> Fishing:
-        """What becomes of a stated size and F. A month that is partly closed is open, at the mean F of its days."""
+        """What becomes of a stated size and F, on the calendar's open days and on its closed ones."""
         ceiling = self.ceiling(limits)
         shifted = open_month_factor(self.effort_shift, months_lost(calendar, limits))
         if limits is not None:
             f_month = f_month * limits.multiplier
         open_f = np.minimum(f_month * shifted[:, None], ceiling)
         closed_f = np.minimum(f_month * self.closed_season_share[:, None], ceiling)
-        if part_months := calendar.part_months:
-            open_f = part_months.open_share * open_f + (1 - part_months.open_share) * closed_f
-            closed_f = closed_f * np.ones(12)
         return Fishing(
             open_f=open_f,
             closed_f=closed_f,
@@ -118,11 +115,20 @@ class FleetHabits(NamedTuple):
 
 
 def policy_fishing(draws: Draws, policy: Policy) -> Fishing:
-    """What the fleet does under a fixed policy."""
+    """What the fleet does under a fixed policy. A month that is partly closed is open, at the mean F of its days."""
     limits = EffortLimits.of(draws.scenario, policy.measures)
-    return FleetHabits.of(draws).fishing(
+    fishing = FleetHabits.of(draws).fishing(
         policy.min_weight_g, policy_f(draws, policy), policy.calendar, policy.heaviest_g, limits
     )
+    if not (part_months := policy.calendar.part_months):
+        return fishing
+    open_f = mean_over_days(part_months.open_share, fishing.open_f, fishing.closed_f)
+    return fishing._replace(open_f=open_f, closed_f=fishing.closed_f * np.ones(12))
+
+
+def mean_over_days(open_share: Array, open_f: Array, closed_f: Array | float) -> Array:
+    """The F of a month with that share of its days open, from those of a wholly open and a wholly closed one."""
+    return open_share * open_f + (1 - open_share) * closed_f
 
 
 def f_at_ceiling(scenario: Scenario, policy: Policy) -> float:
@@ -166,8 +172,8 @@ def f_over_year(open_f: Array, closed_f: Array, calendars: Ints) -> Array:
     return halves[0] + halves[1]
 
 
-def paid_f_over_year(fishing: Fishing, has_landings: Flags, calendars: Ints) -> Array:
-    """The F ``[draw, calendar]`` that has a cost: that of the months ``[draw, month]`` with something to land."""
+def paid_f_by_month(fishing: Fishing, has_landings: Flags) -> tuple[Array, Array]:
+    """The open and the closed F that have a cost: those of the months ``[draw, month]`` with something to land."""
     if has_landings.all():
-        return f_over_year(fishing.open_f, fishing.closed_f, calendars)
-    return f_over_year(fishing.open_f * has_landings, fishing.closed_f * has_landings, calendars)
+        return fishing.open_f, fishing.closed_f
+    return fishing.open_f * has_landings, fishing.closed_f * has_landings

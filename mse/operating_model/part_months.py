@@ -9,6 +9,7 @@ import numpy as np
 
 from mse.core.arrays import Array, Flags, sum_in_order
 from mse.core.calendars import DAYS_IN_MONTH, Calendar
+from mse.operating_model.fishing import mean_over_days
 from mse.operating_model.loop_layout import F_MONTH, FishingPlan
 from mse.operating_model.model import OperatingModel
 
@@ -32,7 +33,7 @@ def mean_f(open_share: Array, open_f: Array, closed_f: Array | float) -> tuple[A
         fishing is kept from quotas and reports by its being closed.
     """
     legal_f = open_share * open_f
-    f_month = legal_f + (1 - open_share) * closed_f
+    f_month = mean_over_days(open_share, open_f, closed_f)
     return f_month, np.divide(legal_f, f_month, out=np.ones_like(f_month), where=legal_f > 0)
 
 

@@ -12,7 +12,7 @@ from mse.core.messages import tr
 from mse.inputs.distributions import Distribution, Posterior
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
-from mse.operating_model.fishing import paid_f_over_year, policy_fishing
+from mse.operating_model.fishing import f_over_year, paid_f_by_month, policy_fishing
 from mse.operating_model.grid_kernel import evaluate
 from mse.operating_model.grid_layout import Fishing
 from mse.operating_model.hatching import mean_hatchlings
@@ -136,7 +136,9 @@ def cost_per_f_month(draws: Draws, life: LifeTable) -> Array:
     else:
         fishing = policy_fishing(draws, Policy.of_today(scenario.today))
         has_landings = months_with_landings(life, mean_hatchlings(draws), fishing)
-        f_year = paid_f_over_year(fishing, has_landings, np.array([scenario.today.calendar.month_bits]))[:, 0]
+        f_year = f_over_year(
+            *paid_f_by_month(fishing, has_landings), np.array([scenario.today.calendar.month_bits])
+        )[:, 0]
     running = draws["costs.share_of_value"] * TodaysStock.of(draws, life).value
     return cost + np.divide(running, f_year, out=np.zeros(draws.count), where=f_year > 0)
 

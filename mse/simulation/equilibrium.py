@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from mse.core.arrays import Array, Flags, Ints
+from mse.core.calendars import Calendars
 from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy
+from mse.operating_model.date_kernel import evaluate_dates, f_over_open_days
 from mse.operating_model.effort_limits import EffortLimits
 from mse.operating_model.fishing import (
     FleetHabits,
     f_over_year,
     f_per_level,
-    paid_f_over_year,
+    paid_f_by_month,
     policy_fishing,
     todays_f,
 )
@@ -149,7 +151,7 @@ class Equilibrium:
             open_f, closed_f = (
                 (f * counts).mean(axis=0, keepdims=True) for f in (fishing.open_f, fishing.closed_f)
             )
-            total[rows] = f_over_year(open_f, closed_f, policies.calendar.month_bits[rows])[0]
+            total[rows] = _f_over_year(open_f, closed_f, policies.calendar, rows)[0]
         return total
 
     def f_month(self, policies: FixedPolicies) -> Array:
@@ -171,8 +173,8 @@ class Equilibrium:
             wanted = self._fishing(policies, rows[0], unlimited)
             if_open, if_closed = ((f > ceiling).any(axis=0) for f in (wanted.open_f, wanted.closed_f))
             if if_open.any() or if_closed.any():
-                is_open = policies.calendar.distinct_open_shares[policies.calendar.place[rows]] > 0
-                held[rows] = np.where(is_open, if_open, if_closed).any(axis=1)
+                shares = policies.calendar.open_shares(rows)
+                held[rows] = ((shares > 0) & if_open | (shares < 1) & if_closed).any(axis=1)
         return held
 
     @cached_property
@@ -223,10 +225,10 @@ class Equilibrium:
         return self.steepness_model.hatching(spawner_biomass_t / self._biomass_today_t)
 
     def _alike(self, policies: FixedPolicies) -> list[Ints]:
-        """The rows of ``policies``, in groups that share their ``Fishing`` and differ in whole months alone."""
+        """The rows of ``policies``, in groups that share their ``Fishing`` and their kernel."""
         calendars = policies.calendar
         levers = [policies.by_effort, policies.level, policies.min_weight_g]
-        levers += [policies.measures_place, calendars.part_months.place]
+        levers += [policies.measures_place, calendars.has_part_months]
         if self._habits.effort_shift.any():
             # The more months are closed, the more effort moves to each open one.
             levers.append(-self._months_lost(policies))
@@ -278,14 +280,19 @@ class Equilibrium:
 
     def _block_results(self, policies: FixedPolicies, rows: Ints, threads: int) -> Array:
         """``[draw, metric, row]``, for rows that are ``_alike``."""
-        calendars = policies.calendar.month_bits[rows]
+        calendars = policies.calendar
         fishing = self._fishing(policies, rows[0])
-        out = evaluate(
+        # A policy's own calendar chooses the kernel, so that the rest of the grid cannot change its rounding.
+        kernel = (
+            partial(evaluate_dates, open_shares=calendars.open_shares(rows))
+            if calendars.has_part_months[rows[0]]
+            else partial(evaluate, calendars=calendars.month_bits[rows])
+        )
+        out = kernel(
             self.life,
             self.hatchlings,
             prices=self._prices,
             fishing=fishing,
-            calendars=calendars,
             settling=self._settling,
             out=np.empty((self.draws.count, len(self.metrics), len(rows))),
             threads=threads,
@@ -293,15 +300,14 @@ class Equilibrium:
         if self.draws.scenario.costs:
             fixed_cost = self.draws["costs.fixed_per_year"][:, None]
             out[:, _PROFIT_METRIC] = (
-                out[:, VALUE_METRIC] - self._running_cost(fishing, calendars) - fixed_cost
+                out[:, VALUE_METRIC] - self._running_cost(fishing, calendars, rows) - fixed_cost
             )
         return out
 
-    def _running_cost(self, fishing: Fishing, calendars: Ints) -> Array:
-        """``[draw, calendar]``. Nobody pays to fish in a month with nothing to land."""
-        return self._cost_per_f_month[:, None] * paid_f_over_year(
-            fishing, self._has_landings(fishing), calendars
-        )
+    def _running_cost(self, fishing: Fishing, calendars: Calendars, rows: Ints) -> Array:
+        """``[draw, row]``. Nobody pays to fish in a month with nothing to land."""
+        paid_f = _f_over_year(*paid_f_by_month(fishing, self._has_landings(fishing)), calendars, rows)
+        return self._cost_per_f_month[:, None] * paid_f
 
     def _has_landings(self, fishing: Fishing) -> Flags:
         by_size = self._months_with_landings
@@ -309,3 +315,10 @@ class Equilibrium:
         if sizes_g not in by_size:
             by_size[sizes_g] = months_with_landings(self.life, self.hatchlings, fishing)
         return by_size[sizes_g]
+
+
+def _f_over_year(open_f: Array, closed_f: Array, calendars: Calendars, rows: Ints) -> Array:
+    """``[draw, row]``, for rows that are ``_alike``."""
+    if calendars.has_part_months[rows[0]]:
+        return f_over_open_days(open_f, closed_f, calendars.open_shares(rows))
+    return f_over_year(open_f, closed_f, calendars.month_bits[rows])
