@@ -36,6 +36,16 @@ def with_weight(table: _Sized, relation: LengthWeight | None) -> _Sized:
     return with_derived_weight(table, relation.weight_g(length_mm))
 
 
+def weighed(table: _Sized, relation: LengthWeight | None, place: str) -> _Sized:
+    """For a scenario's validator: as ``with_weight``, with any fault placed under that key."""
+    if vars(table)["min_length_mm"] and relation is None:
+        raise problem(no_length_weight(tr("the scenario")), f"{place}.min_length_mm")
+    keys = vars(table := with_weight(table, relation))
+    if fault := empty_slot(_listed(keys["min_weight_g"]), keys["max_weight_g"]):
+        raise problem(fault, f"{place}.max_weight_g")
+    return table
+
+
 def with_derived_weight(table: _Sized, min_weight_g: object) -> _Sized:
     """The weight does not count as written. So a stored table holds its length alone, and suits any scenario."""
     derived = table.model_copy(update={"min_weight_g": min_weight_g})

@@ -14,7 +14,6 @@ from mse.inputs.faults import Faults
 from mse.inputs.fleet import Fleet, Gear
 from mse.inputs.implementation import Implementation
 from mse.inputs.keys import covers, leaves
-from mse.inputs.lengths import empty_slot, no_length_weight, with_weight
 from mse.inputs.management import Management
 from mse.inputs.market import Costs, Market
 from mse.inputs.observation import Observation
@@ -275,13 +274,8 @@ class Scenario(Spec):
 
     @model_validator(mode="after")
     def _todays_length_has_a_weight(self) -> Self:
-        if self.today is None or self.today.min_length_mm is None:
-            return self
-        if self.stock.length_weight is None:
-            raise problem(no_length_weight(tr("the scenario")), "today.min_length_mm")
-        today = vars(self)["today"] = with_weight(self.today, self.stock.length_weight)
-        if fault := empty_slot((today.min_weight_g,), today.max_weight_g):
-            raise problem(fault, "today.max_weight_g")
+        if self.today:
+            vars(self)["today"] = self.today.in_weights(self.stock.length_weight)
         return self
 
     @model_validator(mode="after")

@@ -9,7 +9,7 @@ from mse.core.messages import tr
 from mse.inputs.base import Count, Month, Months, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
-from mse.inputs.lengths import check_sizes
+from mse.inputs.lengths import LengthWeight, check_sizes, weighed
 from mse.inputs.measures import AreaPolicy, DaysPerWeek, Measures, Rotation
 
 EvidenceGrade = Literal["data", "assumptions", "none"]
@@ -111,6 +111,14 @@ class Today(Spec):
     def calendar(self) -> Calendar:
         """Its closed months and dates together."""
         return calendar_of(self.closed_months, self.closed)
+
+    def in_weights(self, relation: LengthWeight | None) -> "Today":
+        """For its scenario's validator: with the weight of each minimum length."""
+        today = weighed(self, relation, "today")
+        if any(own.min_length_mm for own in self.areas.values()):
+            areas = {name: weighed(own, relation, f"today.areas.{name}") for name, own in self.areas.items()}
+            return today.model_copy(update={"areas": areas})
+        return today
 
     @property
     def usual_f(self) -> float:

@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import Any, Generic
 
 from mse.inputs.distributions import point_of
+from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.inputs.seasons import FishingSeason
@@ -18,6 +19,7 @@ from mse.management.season_outlook import SeasonOutlook
 from mse.management.seasonal import EachSeason, ManagedSeason, SplitQuota
 from mse.management.usual_season import quota_shares
 from mse.operating_model.exchange import Advice, Observations, Procedure, Sees
+from mse.operating_model.fished_mortality import fished_natural_mortality
 
 Limit = Callable[[Advice, Observations], Advice]
 
@@ -105,6 +107,12 @@ def _composed(policy: Policy, context: Context) -> ManagementProcedure[Any]:
     )
 
 
+def _natural_mortality(policy: Policy, scenario: Scenario) -> float:
+    if scenario.stock.natural_mortality_by_age is None:
+        return point_of(scenario.stock.natural_mortality)
+    return float(fished_natural_mortality(Draws.point(scenario), policy)[0])
+
+
 def _context(policy: Policy, scenario: Scenario) -> Context:
     survey = scenario.observation.survey
     return Context(
@@ -113,7 +121,7 @@ def _context(policy: Policy, scenario: Scenario) -> Context:
         usual_f=scenario.usual_f(policy) if scenario.today else policy.usual_f,
         first_month=scenario.management.first_month,
         closed_months=policy.unfished_months,
-        natural_mortality=point_of(scenario.stock.natural_mortality),
+        natural_mortality=_natural_mortality(policy, scenario),
         biomass_cv=_biomass_cv(scenario),
         early_survey_places=tuple(
             scenario.observation.early_surveys(scenario.management.first_month).values()

@@ -29,7 +29,7 @@ class Context:
     """The policy's usual monthly F, or its effort."""
     closed_months: tuple[int, ...]
     natural_mortality: float
-    """The scenario's point value, a month."""
+    """The scenario's point value, a month. Where it varies with age, the mean of the animals that may be landed."""
     survey_place: int | None
     """The survey's month, counted from the start of the management year."""
     f_per_level: float

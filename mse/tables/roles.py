@@ -23,6 +23,7 @@ from mse.tables.vocabulary import (
     LABELS,
     LIKE_AMOUNTS,
     LINKS,
+    MILLIMETRES,
     MULTIPLES,
     NAMES,
     NOT_AMOUNTS,
@@ -84,7 +85,11 @@ ROLES = (
 
 _SIZED_CATCH = re.compile(r"catch ?\((\d+(?:\.\d+)?) ?([a-z]+)\)")
 """How a user says what a box or a quintal weighs."""
-_SIZE_CLASS = re.compile(r"(n|kg|value|valeur|valor)_(\d+)_(\d+|up|plus)")
+_BOUND = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
+_SIZE_CLASS = re.compile(rf"(n|kg|value|valeur|valor)_({_BOUND})_({_BOUND}|up|plus)")
+_LENGTH_CLASS = re.compile(
+    r"(n|kg|value|valeur|valor)[_ ](\d+(?:[.,]\d+)?)[-–_ ](\d+(?:[.,]\d+)?|up|plus)[_ ]?\(?(mm|cm)\)?"
+)
 
 
 class ColumnMeaning(NamedTuple):
@@ -123,17 +128,46 @@ def size_class(role: str) -> tuple[str, float, float] | None:
     if found is None:
         return None
     kind = "value" if found[1] in VALUE else found[1]
-    return kind, float(found[2]), float(found[3]) if found[3].isdigit() else math.inf
+    return kind, float(found[2]), float(found[3]) if found[3][0].isdigit() else math.inf
+
+
+class LengthClass(NamedTuple):
+    """What a column such as ``n_10_12_cm`` holds, and its bounds."""
+
+    kind: str
+    from_mm: float
+    to_mm: float
+    unit_mm: float
+    """The unit that it was written in."""
+
+
+def length_class(role: str) -> LengthClass | None:
+    """That of ``n_100_120_mm`` or ``kg_12.5_up_cm``."""
+    found = _LENGTH_CLASS.fullmatch(role)
+    if found is None:
+        return None
+    unit_mm = MILLIMETRES[found[4]]
+    from_mm, to_mm = (
+        round(float(end) * unit_mm, 6) if end[0].isdigit() else math.inf for end in (found[2], found[3])
+    )
+    return LengthClass("value" if found[1] in VALUE else found[1], from_mm, to_mm, unit_mm)
+
+
+def is_class(role: str) -> bool:
+    """Whether it is a class of weight or of length."""
+    return bool(size_class(role) or length_class(role))
 
 
 def is_cohort_role(role: str) -> bool:
     """Whether only ``mse fit cohort`` and ``mse advise`` read it."""
-    return role in ("value", "price", "n_weighed", "min_weight_g") or size_class(role) is not None
+    return role in ("value", "price", "n_weighed", "min_weight_g") or is_class(role)
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(header: str) -> ColumnMeaning:
     """What a header says of its column, such as ``Captures (tonnes)``."""
+    if lengths := _LENGTH_CLASS.fullmatch(header.strip().casefold()):
+        return ColumnMeaning("_".join(lengths.groups()).replace(",", "."))
     if money := _money(header) or _price(header):
         return money
     if label := _label(header):
@@ -243,7 +277,10 @@ def _price(header: str) -> ColumnMeaning | None:
 
 def _label(header: str) -> str:
     """One of ``LABEL_ROLES``, or else empty."""
-    return _LABEL_OF.get(tuple(word for word in _words(header) if word not in LABEL_WORDS), "")
+    *name, last = words = [word for word in _words(header) if word not in LABEL_WORDS] or [""]
+    if last in MILLIMETRES and _LABEL_OF.get(tuple(name)) == "grade":
+        return "grade"
+    return _LABEL_OF.get(tuple(words), "")
 
 
 def _converted(outside: list[str], brackets: list[list[str]]) -> ColumnMeaning | None:

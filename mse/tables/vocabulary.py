@@ -59,7 +59,8 @@ LABELS = {
     "trip": "voyage maree sortie marea viaje salida viagem mare",
     "grade": (
         "size talla taille size_grade size_category size_class commercial_category category calibre categorie "
-        "categorie_commerciale categorie_de_taille categoria categoria_comercial talla_comercial tamano tamanho"
+        "categorie_commerciale categorie_de_taille categoria categoria_comercial talla_comercial tamano tamanho "
+        "length_class length_grade"
     ),
 }
 """The roles whose cells name something, with their other names. Each is singular: ``trips`` counts them."""
@@ -211,3 +212,6 @@ UNIT_QUALIFIERS = _set(
     "name code measurement mesure medida weight poids peso quantity quantite cantidad quantidade"
 )
 """Beside ``unit``, these do not say of which column."""
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0}
+"""The units of an animal's length."""

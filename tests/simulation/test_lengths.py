@@ -11,7 +11,8 @@ import mse
 from mse.analysis.reference.points import long_run
 from mse.inputs.draws import Draws
 from mse.inputs.load import document_of, policies_for
-from mse.inputs.policy import FixedPolicies
+from mse.inputs.policy import FixedPolicies, Policy
+from mse.management.procedure import _context
 from mse.operating_model import numpy_model
 from mse.operating_model.hatching import hatchlings_per_recruit
 from mse.operating_model.life_table import life_table
@@ -153,6 +154,13 @@ def test_the_grid_equals_the_settled_run(seed):
         assert_same(results[:, place], run[metric], metric)
 
 
+def test_a_rule_assumes_the_mortality_of_the_animals_that_it_fishes():
+    scenario = shrimp(stock__natural_mortality_by_age=[9, 5, *10 * [0.5]])
+    assert WEIGHTS_G[1] < 5 < WEIGHTS_G[2]
+    policy = Policy(name="rule", f_month=0.1, min_weight_g=5)
+    assert _context(policy, scenario).natural_mortality == pytest.approx(0.1)
+
+
 def fishery(as_length):
     """The same scenario and policies, with every minimum as a length or as its weight."""
 
@@ -171,9 +179,18 @@ def fishery(as_length):
     return scenario, policy_set(*named, grid=grid), policy_set(*named, apart)
 
 
+def in_two_areas(scenario, policies):
+    """The second policy's size also holds in one area, today and in a grid."""
+    larger = {"north": {key: value for key, value in policies["policy"][1].items() if key.startswith("min")}}
+    scenario["areas"] = {"north": {"share": 0.3}, "south": {"share": 0.7}}
+    scenario["today"]["areas"] = policies["policy"][0]["areas"] = policies["grid"][0]["areas"] = larger
+    return scenario, policies
+
+
 JOBS = {
     "grid": lambda scenario, policies, _: mse.grid(scenario, policies, draws=20),
     "segments": lambda scenario, _, apart: mse.grid(scenario, apart, draws=20),
+    "areas": lambda scenario, policies, _: mse.grid(*in_two_areas(scenario, policies), draws=20),
     "run": lambda scenario, policies, _: mse.run(scenario, policies, replicates=20, years=3),
     "reference": lambda scenario, *_: mse.reference(scenario),
     "tune": lambda scenario, policies, _: mse.tune(

@@ -259,7 +259,7 @@ def classes_of(grades, stated=None, header="grade"):
 )
 def test_grades_become_classes_that_meet(grades, stated, edges, classes):
     found = classes_of(grades, stated)
-    assert (found.edges_g.tolist(), found.of_row.tolist()) == (edges, classes)
+    assert (found.edges.tolist(), found.of_row.tolist()) == (edges, classes)
 
 
 @pytest.mark.parametrize(
@@ -267,9 +267,7 @@ def test_grades_become_classes_that_meet(grades, stated, edges, classes):
 )
 def test_weights_that_are_not_known_are_asked_for(grades):
     found = classes_of(grades)
-    assert (
-        not len(found.edges_g) and found.notes[0].severity == "caution" and "--grades" in found.notes[0].text
-    )
+    assert not len(found.edges) and found.notes[0].severity == "caution" and "--grades" in found.notes[0].text
 
 
 @pytest.mark.parametrize("stated", ["T1=3", "T1=2-3", "X9=1-2 kg"])

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from mse.assessment.cohort.dates import RowParts, month_label, parts_by_month
+from mse.assessment.cohort.length_classes import in_weight_classes
 from mse.assessment.cohort.logbook import logbook_months
 from mse.core.arrays import Array, Flags
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n
 from mse.core.notes import Note, caution, detail
 from mse.core.wording import first_few
+from mse.inputs.lengths import LengthWeight
 from mse.tables.logbook.rows import is_logbook, read_logbook
-from mse.tables.roles import size_class
+from mse.tables.roles import is_class
 from mse.tables.table import Table
 
 CATCH_ROLES = ("catch_t", "catch_kg", "catch")
@@ -34,7 +36,9 @@ class MonthlyTable(NamedTuple):
     notes: list[Note]
 
 
-def monthly_columns(table: Table, *, needs_catch: bool, grades: str | None = None) -> MonthlyTable:
+def monthly_columns(
+    table: Table, *, needs_catch: bool, grades: str | None = None, length_weight: LengthWeight | None = None
+) -> MonthlyTable:
     """Sum a table's rows to months, and say what was done with each column. ``grades`` is the user's option."""
     if grades and not (table.has("grade") and is_logbook(table, is_summed=True)):
         message = tr(
@@ -63,6 +67,8 @@ def monthly_columns(table: Table, *, needs_catch: bool, grades: str | None = Non
         frame = pd.DataFrame({name: _by_month(by_part, name, parts.share) for name in by_part}).sort_index()
         first_lines = pd.Series(table.lines[parts.row], parts.month).groupby(level=0).min()
         notes = list(_notes(table, rows, parts))
+    frame, of_lengths = in_weight_classes(table.source, frame, length_weight)
+    notes += of_lengths
     amounts = [name for name in frame if name in (*CATCH_ROLES, "effort", "value")]
     if amounts and parts.partial_months:
         frame.loc[parts.partial_months, amounts] = np.nan
@@ -103,7 +109,7 @@ def _useful_roles(table: Table, needs_catch: bool) -> list[str]:
         *catches[:1],
         *table.index_roles()[:1],
         *present("mean_weight_g", "mean_weight_kg")[:1],
-        *(role for role in every_role if size_class(role)),
+        *(role for role in every_role if is_class(role)),
         *present("upwelling"),
     ]
     if not roles:

@@ -13,7 +13,7 @@ from mse.tables.logbook.grades import grade_classes
 from mse.tables.logbook.rows import Logbook
 from mse.tables.logbook.screening import note_on_idle, notes_on_gaps
 from mse.tables.logbook.totals import Summing
-from mse.tables.roles import size_class
+from mse.tables.roles import is_class
 
 _MONTHS_A_YEAR = 12
 
@@ -48,7 +48,7 @@ def logbook_months(logbook: Logbook, roles: list[str], catch_role: str, grades: 
     if value is not None:
         columns["value"] = _value_total(summing, value, catch_kg)
     notes = list(logbook.notes)
-    if "grade" in logbook.labels and not any(map(size_class, roles)):
+    if "grade" in logbook.labels and not any(map(is_class, roles)):
         columns |= _class_columns(summing, catch_kg, value, grades, notes)
 
     frame = pd.DataFrame(columns, months)

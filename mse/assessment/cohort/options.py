@@ -82,7 +82,8 @@ class Options(FitOptions):
     grades: str | None = key(
         None,
         name="the weights of the grades",
-        about='The live weights of grades that are codes or words, as in "T1=over 3 kg; T2=2-3 kg; Broken=none".',
+        about="The live weights or lengths of grades that are codes or words, "
+        'as in "T1=over 3 kg; T2=2-3 kg; Broken=none".',
     )
     length_weight: Annotated[tuple[float, float], BeforeValidator(_a_and_b)] | None = key(
         None,

@@ -97,7 +97,8 @@ def _mean_shares(fitted: pd.DataFrame) -> pd.DataFrame:
 def _class_title(role: str) -> str:
     meaning = size_class(role)
     assert meaning is not None
-    _, from_g, to_g = meaning
+    # Bounds that come from lengths are not round.
+    from_g, to_g = (float(f"{end:.4g}") if end % 1 else end for end in meaning[1:])
     if math.isinf(to_g):
         return tr("{from_g:g} g and over", from_g=from_g)
     return tr("{from_g:g}–{to_g:g} g", from_g=from_g, to_g=to_g)

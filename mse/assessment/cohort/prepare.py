@@ -43,7 +43,7 @@ class CohortModels(NamedTuple):
 def cohort_models(table: Table, joined: Sequence[Table], options: Options, threads: int) -> CohortModels:
     """Read and screen the catches and any joined tables, and set the species' priors beside them."""
     species = load_species(options.species, options.species_settings)
-    records = read_records(table, joined, options.grades)
+    records = read_records(table, joined, options.grades, species.stock.length_weight)
     if options.standardise:
         # Imported here, since no other cohort fit needs a GLM.
         from mse.assessment.cohort.standardised import with_standard_effort

@@ -13,6 +13,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, detail
 from mse.core.words import plain
+from mse.inputs.lengths import LengthWeight
 from mse.tables.slips import slip_cautions
 from mse.tables.table import Table
 
@@ -73,16 +74,23 @@ class Records:
         return months_in_words(self.months[which])
 
 
-def read_records(table: Table, joined: Sequence[Table] = (), grades: str | None = None) -> Records:
+def read_records(
+    table: Table,
+    joined: Sequence[Table] = (),
+    grades: str | None = None,
+    length_weight: LengthWeight | None = None,
+) -> Records:
     """Read the table of catches and any further tables. ``grades`` gives the weights of a logbook's grades.
+
+    Classes of length become classes of weight, through ``length_weight``.
 
     Raises
     ------
     InputError
         If two tables give the same thing, or the catches cover under two years.
     """
-    catches = monthly_columns(table, needs_catch=True, grades=grades)
-    further = [monthly_columns(each, needs_catch=False) for each in joined]
+    catches = monthly_columns(table, needs_catch=True, grades=grades, length_weight=length_weight)
+    further = [monthly_columns(each, needs_catch=False, length_weight=length_weight) for each in joined]
     parts = [catches, *further]
     tables = _tables_by_role(parts)
     frame = pd.concat([part.frame for part in parts], axis="columns").sort_index()
@@ -90,7 +98,8 @@ def read_records(table: Table, joined: Sequence[Table] = (), grades: str | None 
     assert catch_role is not None
     months = _months_covered(catches, frame[catch_role].dropna())
     for part in further:
-        _require_overlap(part, months)
+        if len(part.frame.columns):
+            _require_overlap(part, months)
 
     _remark_on_slips(table, catches, catch_role)
     notes = [note for part in parts for note in part.notes]

@@ -218,4 +218,6 @@ def _require_reachable(
             least=min_weight_g[row],
         )
     others = tr("{count} months are like this one.", count=wrong.sum())
+    if role != "mean_weight_g" and any(note.code == "cohort_lengths_weighed" for note in records.notes):
+        others += " " + tr("Check too that --length-weight is for grams and millimetres.")
     raise InputError(f"{records.place(role, row)}: {fault} {others}")

@@ -10,6 +10,7 @@ from mse.assessment.conditioning.changes import Changes
 from mse.assessment.conditioning.hatching import PerHatchling, per_hatchling
 from mse.assessment.conditioning.task import ConditioningTask
 from mse.core.arrays import Array
+from mse.core.messages import tr
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model.fishing import seasonal_factor
@@ -44,6 +45,14 @@ def set_biology(
     count = len(task.rows)
     by_row = None
     if natural_mortality is not None:
+        if scenario.stock.natural_mortality_by_age is not None:
+            raise task.refusal(
+                tr(
+                    "the fit has one natural mortality for all ages, which stock.natural_mortality_by_age would "
+                    "change. Remove that key from {scenario}.",
+                    scenario=task.scenario.source,
+                )
+            )
         changes.values[_NATURAL_MORTALITY] = natural_mortality
         by_row = np.ones(count) * natural_mortality
     uniforms = Draws.random(scenario, range(count), task.seed).uniforms
