@@ -6,6 +6,7 @@ import numpy as np
 
 from mse.core.arrays import Array
 from mse.core.notes import Note, caution
+from mse.inputs.measures import AreaPolicy
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 
@@ -41,10 +42,32 @@ def largest_size_notes(recommended: Policy, today: Policy, tried_g: Array) -> It
 
 def closure_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
     """A caution if more months are closed, and the scenario does not say where their effort goes."""
+    yield from _area_notes(scenario, recommended, today)
     closes_more = recommended.calendar.months_closed > today.calendar.months_closed
     if closes_more and recommended.level and "effort_shift" not in scenario.implementation.model_fields_set:
         yield caution(
             "closure_removes_effort",
             "The longer closure is taken to remove its effort. If boats make it up in the open months, it does "
             "less; implementation.effort_shift tests that.",
+        )
+
+
+def _area_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
+    """Cautions if an area closes, and the scenario says nothing of where its effort or its animals go."""
+    closures = [
+        own.calendar - today.areas.get(name, AreaPolicy()).calendar for name, own in recommended.areas.items()
+    ]
+    if not any(closures) and recommended.rotation in (None, today.rotation):
+        return
+    if scenario.implementation.area_shift is None:
+        yield caution(
+            "area_closure_removes_effort",
+            "Closing an area is taken to remove its effort. If fishers move to the open areas, it does less; "
+            "implementation.area_shift tests that.",
+        )
+    if scenario.stock.mixing is None:
+        yield caution(
+            "areas_do_not_mix",
+            "Animals are taken to stay in their area for life. If they move, a closed area shelters fewer of them; "
+            "stock.mixing tests that.",
         )

@@ -10,10 +10,17 @@ from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model import numpy_model
+from mse.operating_model.area_effort import turns_of
+from mse.operating_model.exchange import Advice
 from mse.operating_model.fishing import allowed_f
 from mse.operating_model.hatching import hatch_shares
+from mse.operating_model.implementation import WholeFleet
 from mse.operating_model.life_layout import LifeTable
 from mse.operating_model.life_table import life_table
+from mse.operating_model.loop_layout import HATCHED
+from mse.operating_model.model import OperatingModel
+from mse.operating_model.per_recruit import in_constant_conditions
+from mse.operating_model.timeline import lifespan_years
 
 _HATCHLINGS = 1000.0
 
@@ -33,6 +40,10 @@ def portrait(scenario: Scenario, reference: Policy) -> dict[str, pd.DataFrame]:
         _by_age(group, biomass_kg=_cohort_biomass_kg(life, strongest_month, reference, f_month))
         for group, f_month in fishing.items()
     ]
+    if scenario.areas:
+        cohorts[-1]["biomass_kg"] = np.mean(
+            [_biomass_over_areas_kg(draws, strongest_month, turn) for turn in turns_of(reference)], axis=0
+        )
     return {
         "ages": _weight_and_maturity(scenario, life),
         "hatching": pd.DataFrame({"name": SHORT_NAMES, "value": shares}),
@@ -70,3 +81,23 @@ def _cohort_biomass_kg(life: LifeTable, month: int, policy: Policy, f_month: Arr
     ).alive_after
     alive = np.concatenate([cohorts.hatchlings, survivors[..., :-1]], axis=-1)
     return (alive[0, month] * cohorts.weight_g[0, month]).sum(axis=0) / 1000
+
+
+def _biomass_over_areas_kg(draws: Draws, month: int, policy: Policy) -> Array:
+    """The same where there are areas, which only the closed loop can follow."""
+    years = lifespan_years(draws.scenario) + 1
+    om = OperatingModel.of(in_constant_conditions(draws), policy, years, range(1), seed=None)
+    population, fleet = om.empty_population(), WholeFleet(om, policy)
+    season = om.life.season_of_month[month]
+    weight_g = om.life.weight_g[0, season]
+    hatch = om.timeline.place_of(month + 1)
+    biomass_g = [_HATCHLINGS * om.life.group_share[0] @ weight_g[:, 0]]
+    for now in range(hatch + om.age_classes.ages - 1):
+        if now % 12 == 0:
+            fleet.follow(Advice(f_month=np.full(1, policy.fixed_level)), now)
+        fleet.fish(population, now, now + 1)
+        if now >= hatch:
+            age = now - hatch + 1
+            alive = population.numbers.reshape(-1, *om.life.weight_g.shape[1:])[:, season, :, age].sum(axis=0)
+            biomass_g.append(alive @ weight_g[:, age] * _HATCHLINGS / om.truth.stock[hatch, HATCHED, 0])
+    return np.array(biomass_g) / 1000

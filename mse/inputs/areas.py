@@ -9,7 +9,8 @@ from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.inputs.base import Name, ShareNumber, Spec, key, problem
 from mse.inputs.distributions import PositiveShare, point_of
-from mse.inputs.measures import Measures
+from mse.inputs.lengths import LengthWeight, empty_slot, no_length_weight, with_weight
+from mse.inputs.measures import AreaPolicy, Measures
 
 MOST_AREAS = 50
 _ROUNDING = 0.005
@@ -77,6 +78,20 @@ def unknown_areas(measures: Measures, known: Collection[str] | None) -> Iterator
             yield place, tr("the scenario has no areas. Give it an [areas.NAME] with a share for each.")
         elif name not in known:
             yield place, tr("there is no area {name!r}. {fix}", name=name, fix=suggest(name, known))
+
+
+def areas_in_weights(
+    areas: Mapping[str, AreaPolicy], relation: LengthWeight | None, place: str
+) -> dict[str, AreaPolicy]:
+    """For a validator: each area with the weight that its minimum length stands for."""
+    weighed = {}
+    for name, own in areas.items():
+        if own.min_length_mm and relation is None:
+            raise problem(no_length_weight(tr("the scenario")), f"{place}.{name}.min_length_mm")
+        weighed[name] = with_weight(own, relation)
+        if fault := empty_slot((weighed[name].min_weight_g or 0.0,), own.max_weight_g):
+            raise problem(fault, f"{place}.{name}.max_weight_g")
+    return weighed
 
 
 def require_areas(measures: Measures, known: Collection[str] | None, where: str) -> None:

@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from mse.core.errors import suggest
 from mse.core.messages import tr
-from mse.inputs.areas import Areas, unknown_areas
+from mse.inputs.areas import Areas, areas_in_weights, unknown_areas
 from mse.inputs.base import Count, Format, Name, NonNegativeNumber, Spec, key, problem
 from mse.inputs.distributions import Distribution, Posterior
 from mse.inputs.faults import Faults
@@ -270,6 +270,13 @@ class Scenario(Spec):
         for place, given in need_areas.items():
             if given is not None and not self.areas:
                 raise problem(tr("needs areas. Add [areas.NAME] tables, or remove this key."), place)
+        return self
+
+    @model_validator(mode="after")
+    def _todays_areas_have_weights(self) -> Self:
+        if self.today and any(own.min_length_mm for own in self.today.areas.values()):
+            weighed = areas_in_weights(self.today.areas, self.stock.length_weight, "today.areas")
+            vars(self)["today"] = self.today.model_copy(update={"areas": weighed})
         return self
 
     @model_validator(mode="after")

@@ -16,7 +16,7 @@ from mse.operating_model.gear import blank_mortality, gear_at_age
 from mse.operating_model.loop_layout import AgeClasses, GearAtAge, Population
 from mse.operating_model.model import OperatingModel
 
-_SIZES = {"min_weight_g", "min_length_mm", "max_weight_g"}
+_SIZES = {"min_weight_g", "max_weight_g"}
 
 
 class FishedAreas:

@@ -16,6 +16,10 @@ _LIFE_TABLE = 65
 _LIFE_TABLE_AT_PEAK = 130
 _WITH_BROODING_AT_PEAK = 210
 
+_AREA = 120
+"""For each area too: its numbers, mortality and life table, and the gear of one segment."""
+_AREA_SEGMENT = 32
+
 _GRID_POLICY = 1500
 _KEPT_POLICY_DRAW = 100
 
@@ -47,11 +51,18 @@ def grid_bytes(scenarios: Sequence[Scenario], policies: int, draws: int, *, keep
 
 
 def _monthly_equilibrium_bytes(scenario: Scenario, draws: int) -> int:
-    if scenario.fleet is None and not scenario.market.is_flexible:
+    if scenario.fleet is None and not scenario.market.is_flexible and not scenario.areas:
         return 0
     months = 12 * (scenario.history_years + 2 * lifespan_years(scenario) + 1)
     per_month = 30 + 50 * max(_segments(scenario), 1)
-    return draws * (months * per_month + scenario.stock.age_classes() * _LIFE_TABLE_AT_PEAK)
+    own = draws * (months * per_month + scenario.stock.age_classes() * _LIFE_TABLE_AT_PEAK)
+    return own + area_bytes(scenario, draws)
+
+
+def area_bytes(scenario: Scenario, draws: int) -> int:
+    """What a scenario's areas add, for the draws that are simulated at once."""
+    per_class = _AREA + _AREA_SEGMENT * max(_segments(scenario) - 1, 0)
+    return draws * len(scenario.areas or ()) * scenario.stock.age_classes() * per_class
 
 
 def loop_bytes(
@@ -79,6 +90,7 @@ def loop_bytes(
     blocks = at_once * months * (_MONTH + max(segments, 1) * _SEGMENT_MONTH) + life_table_bytes(
         scenario, at_once
     )
+    blocks += area_bytes(scenario, at_once)
     table = len(policies) * replicates * years * _TRAJECTORIES if trajectories else 0
     return outcomes + max(blocks, table)
 

@@ -7,11 +7,14 @@ import pytest
 from scipy.special import exprel
 
 import mse
+from mse.analysis.policy_notes import closure_notes
+from mse.analysis.portrait import portrait
 from mse.analysis.reference.points import long_run
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy
 from mse.management.procedure import procedure_for
 from mse.operating_model.area_effort import hatch_by_area
+from mse.operating_model.areas import in_area
 from mse.operating_model.hatching import mean_hatchlings
 from mse.operating_model.life_table import life_table
 from mse.operating_model.numpy_model import cohorts_of
@@ -286,3 +289,38 @@ def test_results_do_not_depend_on_the_blocks():
     together, apart = (run(draws, policies, 3, seed=1, threads=threads) for threads in (1, 3))
     for name in ("yield_t", "spawners", "f_year"):
         np.testing.assert_array_equal(together[name], apart[name])
+
+
+def test_the_portrait_of_a_cohort_follows_it_through_every_area():
+    def biomass_kg(settings, **keys):
+        cohort = portrait(mse.load_scenario(REEF, settings), policy(**keys))["cohort"]
+        return cohort["biomass_kg"].to_numpy().reshape(2, -1)
+
+    unfished, fished = biomass_kg({})
+    beside_reserve = biomass_kg(FIFTH | {"management.first_month": 4}, areas={"flat": ALL_YEAR})[1]
+    assert beside_reserve == pytest.approx(0.2 * unfished + 0.8 * fished)
+
+
+def test_a_size_for_an_area_binds_every_segment_and_a_larger_one_of_their_own_holds():
+    segments = {"pots": {"min_weight_g": 900}, "spears": {"min_weight_g": 50}, "nets": WINTER}
+    own = in_area(policy(segments=segments, areas={"flat": {"min_weight_g": 500}}), "flat")
+    assert [own.min_weight_for(name) for name in (*segments, "traps")] == [900, 500, 500, 500]
+
+
+def test_the_known_past_is_fished_under_todays_areas():
+    today = {"f_month": 0.5, "min_weight_g": 150, "areas": {"flat": ALL_YEAR}}
+    past = {"last_year": 2020, "last_month": 12, "hatch": 24 * [1], "f_month": 24 * [0.4]}
+    draws = Draws.point(mse.load_scenario(REEF, FIFTH | {"today": today, "past": past}))
+    found = run(draws, [policy(), policy(areas={"flat": ALL_YEAR})], 1)
+    assert found["spawners"][1, 0, 0] == pytest.approx(settled(FIFTH, areas={"flat": ALL_YEAR})[2])
+
+
+def test_a_recommended_closure_says_what_it_takes_for_granted():
+    def codes(settings):
+        notes = closure_notes(
+            mse.load_scenario(REEF, FIFTH | settings), policy(areas={"flat": WINTER}), policy()
+        )
+        return [note.code for note in notes]
+
+    assert codes({}) == ["area_closure_removes_effort", "areas_do_not_mix"]
+    assert codes({"stock.mixing": 0, "implementation.area_shift": 0}) == []

@@ -23,6 +23,7 @@ from mse.core.threads import Progress
 from mse.inputs.load import document_of
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import Scenario
+from mse.simulation.memory_needs import area_bytes
 from mse.simulation.segments import with_fleet_for
 
 _STEPS = 201
@@ -55,6 +56,7 @@ def reference_result(
     scenario = with_fleet_for(scenario, policy, policy_set.source if policy_set else "", segments)
     groups = scenario.stock.growth_groups
     per_group = _STEPS * scenario.stock.age_classes() * _BYTES_PER_STEP_AND_AGE_CLASS / groups
+    per_group += area_bytes(scenario, _STEPS) / groups
     require_memory(scenario.source, "stock.growth_groups", groups, lambda count: count * per_group)
 
     # Squares crowd the steps at low F, where cycles come and go.

@@ -81,7 +81,12 @@ NEEDS_ANOTHER = (
         translatable("Without implementation.undersized_share, no undersized animal is kept."),
     ),
     Unused(
-        "implementation.closed_season_share implementation.effort_shift",
+        "implementation.closed_season_share",
+        lambda job: not (job.has_closure or job.closes_an_area),
+        translatable("No policy here closes a month."),
+    ),
+    Unused(
+        "implementation.effort_shift",
         lambda job: not job.has_closure,
         translatable("No policy here closes a month."),
     ),

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 
 from mse.core import defaults
 from mse.inputs.fleet import ALL, Fleet
+from mse.inputs.measures import AreaPolicy, Rotation
 from mse.inputs.policy import Grid, Policy, PolicySet
 from mse.inputs.scenario import Scenario
 from mse.management.procedure import rule_of
@@ -142,6 +143,11 @@ class Job:
         sizes_g = {policy.min_weight_for(name) for policy in self.fished for name in (ALL, *policy.segments)}
         sizes_g.update(*(grid.sizes_g for grid in self.grids), self.target_sizes_g)
         sizes_g.update((self.options.get("vary") or {}).get("min_weight_g", ()))
+        sizes_g.update(
+            own.min_weight_g
+            for own in self.by_area
+            if isinstance(own, AreaPolicy) and own.min_weight_g is not None
+        )
         past, today = self.scenario.past, self.scenario.today
         if self.loop and past and today:
             sizes_g.update(past.min_weight_g or [today.min_weight_g])
@@ -153,6 +159,21 @@ class Job:
         in_grids = any(grid.closed_months != ((),) for grid in self.grids)
         named = any(each.closed_months or each.segments or not each.is_constant for each in self.fished)
         return named or in_grids or self.name == "calibrate"
+
+    @cached_property
+    def by_area(self) -> list[AreaPolicy | Rotation]:
+        """Every measure for an area that is fished under, those of the known past too."""
+        today = self.scenario.today
+        tables = [*self.fished, *([today] if today and self.loop and self.scenario.past else [])]
+        areas = [each.areas for each in tables] + [each for grid in self.grids for each in grid.areas or ()]
+        rotations = [each.rotation for each in tables]
+        rotations += [each for grid in self.grids for each in grid.rotation or ()]
+        return [*(own for each in areas for own in each.values()), *filter(None, rotations)]
+
+    @property
+    def closes_an_area(self) -> bool:
+        """Whether any of those is a closure."""
+        return any(each.calendar for each in self.by_area)
 
     @cached_property
     def has_quota(self) -> bool:

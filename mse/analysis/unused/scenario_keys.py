@@ -1,6 +1,7 @@
 """When a key of a scenario has no effect. tests/analysis/unused changes every key, and so keeps this true."""
 
 from mse.analysis.unused import conditions
+from mse.analysis.unused.area_keys import UNUSED_OF_AREAS
 from mse.analysis.unused.dependent_keys import NEEDS_ANOTHER
 from mse.analysis.unused.entry import Unused
 from mse.analysis.unused.job import sets_quota
@@ -284,4 +285,12 @@ _FAULTS = (
     ),
 )
 
-UNUSED_IN_SCENARIO = (*_FLEET, *_THE_JOB, *_METRICS, *_OBSERVATION, *_FAULTS, *NEEDS_ANOTHER)
+UNUSED_IN_SCENARIO = (
+    *_FLEET,
+    *_THE_JOB,
+    *_METRICS,
+    *_OBSERVATION,
+    *_FAULTS,
+    *NEEDS_ANOTHER,
+    *UNUSED_OF_AREAS,
+)

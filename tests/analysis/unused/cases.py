@@ -28,6 +28,8 @@ _NEED_A_LIMIT = (
     "implementation.undersized_share implementation.closed_season_share implementation.effort_shift "
     "gear.discard_mortality stock.start_age_months stock.start_weight_g"
 )
+_OF_AREAS = "areas stock.mixing implementation.area_shift implementation.opening_rush"
+_BY_AREA = "policy.now.areas policy.now.rotation today.rotation today.areas.flat.effort"
 _CURVE = "recruitment.curve recruitment.hatchlings recruitment.year_end_month recruitment.spawner_scale"
 _FALLBACK = "policy.ruled.rule.fallback policy.ruled.rule.fallback_share"
 """They act only after a failed fit, so they have cases of their own."""
@@ -55,6 +57,8 @@ def _of_job(job):
         ),
         f"{job}-faults": case(job, edited(inputs.BARE, {"faults": inputs.FAULTS}), inputs.FIXED, "faults"),
         f"{job}-seasons": case(job, inputs.IN_SEASONS, inputs.FIXED, "management.seasons"),
+        f"{job}-areas": case(job, inputs.AREAS, inputs.BY_AREA, f"{_OF_AREAS} {_BY_AREA}"),
+        f"{job}-even-areas": case(job, inputs.EVEN_AREAS, inputs.OPEN, _OF_AREAS, "areas.*.effort_share"),
         f"{job}-bare": case(job, inputs.WITH_TODAY, inputs.FIXED, _NEED_ANOTHER),
         f"{job}-open": case(job, inputs.BY_TABLE, inputs.OPEN, _NEED_A_LIMIT),
     }

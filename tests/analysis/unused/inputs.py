@@ -187,6 +187,23 @@ SHARED = policy_set(
     QUOTA | {"sharing": "segment", "segments": {"pots": {"quota_share": 0.5}, "trawls": {"quota_share": 0.5}}}
 )
 
+_LENGTH_WEIGHT = {"stock.length_weight": {"a": 3e-4, "b": 3}}
+_BY_AREA = {
+    "areas": {
+        "flat": {"closed_months": [2], "min_weight_g": 400, "max_weight_g": 900, "effort": 0.8},
+        "slope": {"min_length_mm": 110},
+    },
+    "rotation": {"areas": ["flat", "slope"], "closed_months": [6]},
+}
+_HABITS = {"stock.mixing": 0.1, "implementation.area_shift": 0.5, "implementation.opening_rush": 2}
+EVEN_AREAS = edited(WITH_TODAY, {"areas": {"flat": {"share": 0.3}, "slope": {"share": 0.7}}, **_HABITS})
+AREAS = edited(
+    EVEN_AREAS,
+    {"areas.flat.effort_share": 0.5, "areas.slope.effort_share": 0.5, **_LENGTH_WEIGHT}
+    | {f"today.{name}": table for name, table in _BY_AREA.items()},
+)
+BY_AREA = policy_set(LARGER, reference=NOW | deepcopy(_BY_AREA))
+
 USERS_RULE = """
 import numpy as np
 
@@ -240,6 +257,12 @@ SPECIAL = {
     "recruitment.curve.kind": [
         Together({"recruitment.curve.kind": "beverton_holt", "recruitment.curve.gamma": None})
     ],
+    "areas.*.share": [Together({"areas.flat.share": 0.4, "areas.slope.share": 0.6})],
+    "areas.*.effort_share": [Together({"areas.flat.effort_share": 0.4, "areas.slope.effort_share": 0.6})],
+    "today.rotation.areas": [["flat", "flat", "slope"]],
+    "policy.*.rotation.areas": [["flat", "flat", "slope"]],
+    "policy.*.areas.*.min_weight_g": [600],
+    "policy.*.areas.*.max_weight_g": [700],
     "history_years": [0, 12],
     "costs.fixed_per_year": [3e5],
     "observation.lag_months": [2, 14],

@@ -1,0 +1,84 @@
+"""Bad input about areas names its key and its fix."""
+
+import pandas as pd
+import pytest
+
+import mse
+from tests.conftest import DATA
+
+REEF = DATA / "cases" / "reef.toml"
+TWO = {"areas.flat.share": 0.2, "areas.rest.share": 0.8}
+WINTER = {"closed_months": [6, 7, 8]}
+LENGTH = {"today": {"f_month": 0.5, "areas": {"flat": {"min_length_mm": 100}}}}
+
+
+def policies(**keys):
+    return {"format": 1, "reference": "p", "policy": [{"name": "p", "f_month": 0.5} | keys]}
+
+
+@pytest.mark.parametrize(
+    ("settings", "says"),
+    [
+        (TWO | {"areas.rest.share": 0.7}, r"areas: the shares sum to 0\.9\. Make them sum to 1"),
+        (TWO | {"areas.flat.share": 0}, r"areas\.flat\.share: "),
+        ({"areas": {"a": {"share": 1}, "b": {}}}, r"areas\.b: the other shares sum to 1"),
+        ({"areas": {"a": {"share": 0.5}, "b": {}, "c": {}}}, r"areas\.b\.share: missing"),
+        ({"areas": {"St. Ives": {"share": 1}}}, "full stop"),
+        (TWO | {"areas.flat.effort_share": 0.5}, r"areas\.rest\.effort_share: missing"),
+        (TWO | {"areas.*.effort_share": 0.4}, r"effort_share sum to 0\.8"),
+        (TWO | {"stock.mixing": 1.5}, r"stock\.mixing: "),
+        ({"stock.mixing": 0.1}, r"stock\.mixing: needs areas"),
+        ({"implementation.opening_rush": 2}, r"opening_rush: needs areas"),
+        (TWO | {"today": {"f_month": 0.5, "areas": {"flt": WINTER}}}, r"today\.areas\.flt: .*'flat'"),
+        (TWO | LENGTH, r"today\.areas\.flat\.min_length_mm: a length needs stock\.length_weight"),
+    ],
+)
+def test_a_bad_scenario_is_refused(settings, says):
+    with pytest.raises(mse.InputError, match=says):
+        mse.load_scenario(REEF, settings)
+
+
+@pytest.mark.parametrize("job", [mse.grid, mse.run, mse.reference, mse.sensitivity])
+def test_an_unknown_area_is_refused(job):
+    settings = TWO | {"stock.natural_mortality": {"dist": "uniform", "low": 0.1, "high": 0.2}}
+    given = policies(areas={"flt": WINTER})
+    given["policy"].append({"name": "q", "f_month": 0.2})
+    with pytest.raises(mse.InputError, match=r"policy\.p\.areas\.flt: there is no area 'flt'.*'flat'"):
+        job(REEF, policies=given, settings=settings)
+
+
+def test_an_unknown_area_is_refused_in_calibration():
+    targets = [{"table": "a", "metric": "value", "min_weight_g": 0, "closed_months": "", "f_month": 0.3}]
+    with pytest.raises(mse.InputError, match=r"policy\.p\.areas\.flat: the scenario has no areas"):
+        mse.calibrate(
+            REEF,
+            targets=pd.DataFrame(targets).assign(relative=1.0),
+            policies=policies(areas={"flat": WINTER}),
+        )
+
+
+@pytest.mark.parametrize(
+    ("given", "settings", "says"),
+    [
+        (policies(areas={"flat": WINTER}), {}, "the scenario has no areas"),
+        (
+            policies(rotation={"areas": ["flat", "far"]} | WINTER),
+            TWO,
+            r"rotation\.areas: there is no area 'far'",
+        ),
+        (policies(rotation={"areas": ["flat", "rest"]}), TWO, r"rotation\.closed_months: missing"),
+        (
+            policies() | {"grid": [{"f_month": 0.5, "areas": [{}, {"far": WINTER}]}]},
+            TWO,
+            r"grid\.1\.areas\.far",
+        ),
+    ],
+)
+def test_bad_policies_are_refused(given, settings, says):
+    with pytest.raises(mse.InputError, match=says):
+        mse.grid(REEF, given, settings=settings)
+
+
+def test_todays_length_in_an_area_is_its_weight():
+    scenario = mse.load_scenario(REEF, TWO | LENGTH | {"stock.length_weight": {"a": 5e-4, "b": 3}})
+    assert scenario.today.areas["flat"].min_weight_g == pytest.approx(500)
