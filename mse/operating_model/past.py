@@ -18,7 +18,11 @@ class PastFleet(WholeFleet):
         self._first_known = 12 * om.timeline.past_years - months
         self._known_f = om.draws.listed("past.f_month", months).T
         self._known_sizes_g = past.min_weight_g or (today.min_weight_g,) * months
-        self._limits = {"max_weight_g": today.max_weight_g, "areas": today.areas, "rotation": today.rotation}
+        self._todays_rules = {
+            "max_weight_g": today.max_weight_g,
+            "areas": today.areas,
+            "rotation": today.rotation,
+        }
         self._size_g: float | None = None
 
     def fish(self, population: Population, start: int, end: int) -> None:
@@ -33,7 +37,9 @@ class PastFleet(WholeFleet):
         step = now % 12
         if self._known_sizes_g[known] != self._size_g:
             self._size_g = self._known_sizes_g[known]
-            self._use_gear_of(self._policy.model_copy(update={"min_weight_g": self._size_g, **self._limits}))
+            self._use_gear_of(
+                self._policy.model_copy(update={"min_weight_g": self._size_g, **self._todays_rules})
+            )
         self._f_month[step] = self._known_f[known] * self._share_of_f[step]
         self._plan.legal_share[step] = 1.0
         self._plan.quota_share[step] = NO_QUOTA

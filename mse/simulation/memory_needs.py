@@ -38,7 +38,7 @@ _METRICS = 400
 def life_table_bytes(scenario: Scenario, draws: int) -> int:
     """The draws of a stock at equilibrium, while they are being worked out."""
     per_class = _WITH_BROODING_AT_PEAK if scenario.stock.brooding_months else _LIFE_TABLE_AT_PEAK
-    return draws * scenario.stock.age_classes() * per_class
+    return draws * scenario.stock.age_classes() * per_class + area_bytes(scenario, draws)
 
 
 def grid_bytes(scenarios: Sequence[Scenario], policies: int, draws: int, *, keep_draws: bool = False) -> int:
@@ -55,8 +55,7 @@ def _monthly_equilibrium_bytes(scenario: Scenario, draws: int) -> int:
         return 0
     months = 12 * (scenario.history_years + 2 * lifespan_years(scenario) + 1)
     per_month = 30 + 50 * max(_segments(scenario), 1)
-    own = draws * (months * per_month + scenario.stock.age_classes() * _LIFE_TABLE_AT_PEAK)
-    return own + area_bytes(scenario, draws)
+    return draws * (months * per_month + scenario.stock.age_classes() * _LIFE_TABLE_AT_PEAK)
 
 
 def area_bytes(scenario: Scenario, draws: int) -> int:
@@ -90,7 +89,6 @@ def loop_bytes(
     blocks = at_once * months * (_MONTH + max(segments, 1) * _SEGMENT_MONTH) + life_table_bytes(
         scenario, at_once
     )
-    blocks += area_bytes(scenario, at_once)
     table = len(policies) * replicates * years * _TRAJECTORIES if trajectories else 0
     return outcomes + max(blocks, table)
 

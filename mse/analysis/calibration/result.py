@@ -21,6 +21,7 @@ from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
 from mse.core.result import Result, assemble, new_record
 from mse.core.threads import Progress
+from mse.inputs.areas import require_areas
 from mse.inputs.draws import Draws
 from mse.inputs.load import document_of, load_scenario
 from mse.inputs.policy import PolicySet
@@ -78,6 +79,7 @@ def calibrate_result(
 ) -> Result:
     """Fit, and score before and after; see :func:`mse.calibrate`."""
     reference = policy_set.reference_policy()
+    require_areas(reference.measures, scenario.areas, f"{policy_set.source}: policy.{reference.name}")
     start = starting_values(scenario, plan.fit)
     cells, table_notes = read_targets(plan.targets, **plan.reading)
     cells = _cells_with_roles(cells, plan, is_fitted=bool(start))
