@@ -282,11 +282,15 @@ class AdviseInputs(TypedDict):
     draws: int
     replicates: int
     years: int
+    try_dates: NotRequired[bool]
+    closable_share: NotRequired[float]
 
 
 class AdviseFacts(JudgementFacts):
     """The findings of ``mse.advise``."""
 
+    tested_measures: NotRequired[dict[str, Document]]
+    """The further measures of each tested policy that has some, by its name."""
     evidence: str
     """``data``, ``assumptions`` or ``none``."""
     reference: str

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeGuard, cast
 
 from mse.analysis.advice.result import advice_result
+from mse.analysis.advice.scope import Scope
 from mse.analysis.advice.trial import Workload
 from mse.api.fit import fit
 from mse.api.limits import with_max_effort
@@ -28,6 +29,8 @@ def advise(
     policies: PoliciesLike | None = None,
     *,
     max_effort: float | None = None,
+    try_dates: bool = False,
+    closable_share: float | None = None,
     draws: int = defaults.ADVICE_DRAWS,
     replicates: int = defaults.REPLICATES,
     years: int = defaults.ADVICE_YEARS,
@@ -55,6 +58,11 @@ def advise(
     max_effort : float, optional
         The most effort to allow in a year, as a multiple of today's. Default: the scenario's own limit, or else
         1. There is no limit if its costs are known and its recruitment depends on the spawners.
+    try_dates : bool, default False
+        Try closures by date as well as by whole months. They are always tried if today's closure has dates.
+    closable_share : float, optional
+        The share of the grounds, up to 0.5, that could be closed at one time. Reserves, seasonal closures and
+        rotation of that share are then tried, with mixing assumed. A scenario's own ``[areas]`` need no option.
     draws : int, default 1000
         Draws of the uncertain values for the search on the grid. At least 20.
     replicates : int, default 500
@@ -75,7 +83,9 @@ def advise(
         Called with the work done so far and the work in all.
     **options
         With a table, those of ``mse.fit("cohort", ...)``. ``species`` is required. Others are today's
-        ``min_weight`` in grams and ``closed_months``, the catch's ``mean_weight`` in grams, its ``price`` for a
+        ``min_weight`` in grams and ``closed_months``; its ``closed`` dates, such as ``"16 May to 30 June"``,
+        ``days_per_week``, ``vessels``, ``trip_limit`` in kilos with ``trips`` and ``trip_cv``, ``max_weight`` in
+        grams and ``min_length`` in millimetres; the catch's ``mean_weight`` in grams, its ``price`` for a
         live kilo, ``currency``, ``join``, ``grades``, ``length_weight``, ``standardise`` and ``columns``.
 
     Returns
@@ -119,6 +129,7 @@ def advise(
     >>> choices = result.tables["tested"][["policy", "gain", "chance", "risk"]]
     """
     workload = Workload.checked(draws=draws, replicates=replicates, years=years, seed=seed, threads=threads)
+    scope = Scope.checked(try_dates, closable_share, has_policies=policies is not None)
     settings = with_max_effort(settings, max_effort)
     policy_set = None if policies is None else load_policies(policies)
     check_out(out, force)
@@ -128,11 +139,15 @@ def advise(
             "cohort", source, settings=settings, seed=seed, threads=threads, progress=fitting, **options
         )
         scenario = load_scenario(fitted.facts["scenario"])
-        result = advice_result(scenario, policy_set, workload, fitted, part_of(progress, _FIT_SHARE, 1))
+        result = advice_result(
+            scenario, policy_set, workload, fitted, part_of(progress, _FIT_SHARE, 1), scope=scope
+        )
     else:
         _refuse_fit_options(options)
         scenario = load_scenario(cast(ScenarioLike, source), settings)
-        result = advice_result(scenario, policy_set, workload, None, progress, changed=settings or ())
+        result = advice_result(
+            scenario, policy_set, workload, None, progress, changed=settings or (), scope=scope
+        )
     result.files["brief.html"] = brief_html(page_of(result), "mse repeat run.json")
     return saved(result, out, force)
 

@@ -1,6 +1,6 @@
 """``mse condition``: a scenario that draws, row by row, from a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -46,6 +46,14 @@ def condition(
     exploitation_rate: float | None = None,
     min_weight: float | None = None,
     closed_months: Sequence[int | str] | None = None,
+    closed: str | Sequence[str | Mapping[str, str]] | None = None,
+    days_per_week: float | None = None,
+    vessels: float | None = None,
+    trip_limit: float | None = None,
+    trips: float | Sequence[float] | None = None,
+    trip_cv: float | None = None,
+    max_weight: float | None = None,
+    min_length: float | None = None,
     seed: int = defaults.SEED,
     settings: Settings | None = None,
     threads: int | None = None,
@@ -73,6 +81,20 @@ def condition(
         Today's minimum live weight, in grams. Default: the reference policy's.
     closed_months : sequence of int or str, optional
         The months that are closed today, by name or from 1. Default: those without a catch.
+    closed : str or sequence, optional
+        The dates that are closed today, such as ``"16 May to 30 June"``. Default: the reference policy's.
+    days_per_week, vessels : float, optional
+        Today's days at sea and number of vessels, against which a policy's are counted.
+    trip_limit : float, optional
+        The most that one trip may land today, in kilos. Default: the reference policy's.
+    trips : float or sequence of float, optional
+        The fleet's trips in a fully open month: one number, or twelve from January. A trip limit needs it.
+    trip_cv : float, optional
+        The CV of a trip's catch without a limit. Default: the scenario's, or else 0.7.
+    max_weight : float, optional
+        Today's maximum live weight, in grams. Default: the reference policy's.
+    min_length : float, optional
+        Today's minimum length in millimetres, in place of ``min_weight``. It needs ``stock.length_weight``.
     seed : int
         Chooses the rows of the posterior, and the futures of the comparison.
     settings : mapping, optional
@@ -98,8 +120,8 @@ def condition(
     Raises
     ------
     InputError
-        If the fit gave no estimate or has nothing that a scenario can take, or if its model cannot use one of
-        ``exploitation_rate``, ``min_weight`` and ``closed_months`` that was given.
+        If the fit gave no estimate or has nothing that a scenario can take, or if its model cannot use an option that
+        was given for today's fishery.
 
     Examples
     --------
@@ -109,11 +131,22 @@ def condition(
         conditioned = mse.condition("morocco", season)
         mse.grid(conditioned.facts["scenario"])
     """
-    given = {
+    given: dict[str, object] = {
         "exploitation_rate": exploitation_rate,
         "min_weight": min_weight,
         "closed_months": None if closed_months is None else list(closed_months),
     }
+    further = {
+        "closed": closed,
+        "days_per_week": days_per_week,
+        "vessels": vessels,
+        "trip_limit": trip_limit,
+        "trips": trips,
+        "trip_cv": trip_cv,
+        "max_weight": max_weight,
+        "min_length": min_length,
+    }
+    given |= {name: value for name, value in further.items() if value is not None}
     options = validate(ConditionOptions, given, tr("The options of condition"))
     before = load_scenario(scenario, settings)
     fit_source = tr("the fit") if isinstance(fit, Result) else str(fit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, get_args, get_origin
 
 from mse.assessment.option_values import default_options
-from mse.assessment.options import names_tables
+from mse.assessment.options import ListsPhrases, names_tables
 from mse.assessment.registry import Model
 from mse.core.messages import tr
 
@@ -25,6 +25,7 @@ class OptionField:
     words: tuple[str, ...]
     """The fixed words that it accepts, if its type lists any."""
     names_tables: bool
+    lists_phrases: bool = False
 
     @property
     def is_switch(self) -> bool:
@@ -64,6 +65,7 @@ def option_fields(model: Model) -> dict[str, OptionField]:
             types=frozenset(each for each in accepted if not isinstance(each, str)),
             words=tuple(each for each in accepted if isinstance(each, str)),
             names_tables=names_tables(field),
+            lists_phrases=any(isinstance(marker, ListsPhrases) for marker in field.metadata),
         )
     return described
 

@@ -28,6 +28,10 @@ def names_tables(field: FieldInfo) -> bool:
     return any(isinstance(marker, _NamesTables) for marker in field.metadata)
 
 
+class ListsPhrases:
+    """Marks a list whose items hold spaces, so that its flag is not split at them."""
+
+
 class FitOptions(Spec):
     """A model's options. Each field is a flag of ``mse fit MODEL`` and a keyword of ``mse.fit``."""
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import mse
-from mse.cli import options
+from mse.cli import options, todays_rules
 from mse.cli.fit import listed_values
 from mse.cli.jobs import run_and_show
 from mse.core import defaults
@@ -31,6 +31,14 @@ def advise(
     closed_months: Annotated[
         list[str] | None, Option(metavar="8,9", help="The months that are closed today.")
     ] = None,
+    closed: todays_rules.Closed = None,
+    days_per_week: todays_rules.DaysPerWeek = None,
+    vessels: todays_rules.Vessels = None,
+    trip_limit: todays_rules.TripLimit = None,
+    trips: todays_rules.Trips = None,
+    trip_cv: todays_rules.TripCv = None,
+    max_weight: todays_rules.MaxWeight = None,
+    min_length: todays_rules.MinLength = None,
     mean_weight: Annotated[
         float | None,
         Option(metavar="G", help="The usual mean weight of the catch, if the table has no weights."),
@@ -54,6 +62,16 @@ def advise(
         Option(metavar="weight|age|both", help="What the gear selects by. Default: both, with size classes."),
     ] = None,
     max_effort: options.MaxEffort = None,
+    try_dates: Annotated[
+        bool,
+        Option("--try-dates", help="Try closures by date too. They are tried anyway if today's has dates."),
+    ] = False,
+    closable_share: Annotated[
+        float | None,
+        Option(
+            metavar="0.2", help="The share of the grounds that could be closed: tries reserves and rotation."
+        ),
+    ] = None,
     draws: Annotated[int, Option(help="Draws for the search.")] = defaults.ADVICE_DRAWS,
     replicates: Annotated[int, Option(help="Futures for the closed loop.")] = defaults.REPLICATES,
     years: Annotated[int, Option(help="Years of each future.")] = defaults.ADVICE_YEARS,
@@ -78,6 +96,14 @@ def advise(
         "species": species,
         "min_weight": min_weight,
         "closed_months": closed_months and listed_values(closed_months),
+        "closed": closed,
+        "days_per_week": days_per_week,
+        "vessels": vessels,
+        "trip_limit": trip_limit,
+        "trips": todays_rules.trips_given(trips),
+        "trip_cv": trip_cv,
+        "max_weight": max_weight,
+        "min_length": min_length,
         "mean_weight": mean_weight,
         "price": price,
         "currency": currency,
@@ -102,6 +128,8 @@ def advise(
         source,
         policies,
         max_effort=max_effort,
+        try_dates=try_dates,
+        closable_share=closable_share,
         draws=draws,
         replicates=replicates,
         years=years,

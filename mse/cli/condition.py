@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import mse
-from mse.cli import options
+from mse.cli import options, todays_rules
 from mse.core import defaults
 from mse.core.messages import tr
 from mse.core.paths import legible
@@ -35,6 +35,14 @@ def condition(
             help="The months that are closed today, such as 8,9, or none. Default: those without a catch."
         ),
     ] = None,
+    closed: todays_rules.Closed = None,
+    days_per_week: todays_rules.DaysPerWeek = None,
+    vessels: todays_rules.Vessels = None,
+    trip_limit: todays_rules.TripLimit = None,
+    trips: todays_rules.Trips = None,
+    trip_cv: todays_rules.TripCv = None,
+    max_weight: todays_rules.MaxWeight = None,
+    min_length: todays_rules.MinLength = None,
     set_: options.Set = None,
     force: options.Force = False,
     seed: options.Seed = defaults.SEED,
@@ -52,6 +60,14 @@ def condition(
         exploitation_rate=exploitation_rate,
         min_weight=min_weight,
         closed_months=_months(closed_months),
+        closed=closed or None,
+        days_per_week=days_per_week,
+        vessels=vessels,
+        trip_limit=trip_limit,
+        trips=todays_rules.trips_given(trips),
+        trip_cv=trip_cv,
+        max_weight=max_weight,
+        min_length=min_length,
         seed=seed,
         settings=options.settings(set_),
         threads=threads,

@@ -141,7 +141,7 @@ def _value(field: "OptionField", texts: list[str] | bool) -> object:
     if isinstance(texts, bool):
         return texts
     # Paths may hold spaces and commas, so a list of them is given only by repeating its flag.
-    if field.names_tables and field.takes_list:
+    if field.lists_phrases or (field.names_tables and field.takes_list):
         return texts
     if field.is_text:
         return texts[-1]

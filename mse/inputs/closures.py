@@ -1,7 +1,7 @@
 """Closures by date, as a file states them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -79,3 +79,14 @@ def closure_keys(calendar: Calendar) -> Document:
     by_date = [{"from": date_label(first), "to": date_label(last)} for first, last in spans]
     months = (calendar - Calendar.of(spans=spans)).months
     return {"closed_months": months, "closed": by_date} if by_date else {"closed_months": months}
+
+
+def grid_closure_keys(calendars: Sequence[Calendar]) -> Document:
+    """The keys of a grid that tries those calendars."""
+    if not any(calendar.part_months for calendar in calendars):
+        return {"closed_months": [calendar.months for calendar in calendars]}
+    by_date = [
+        [{"from": date_label(first), "to": date_label(last)} for first, last in calendar.spans]
+        for calendar in calendars
+    ]
+    return {"closed": by_date, "max_closures": max(map(len, by_date))}

@@ -139,7 +139,7 @@ def policies_for(scenario: Scenario, policies: PoliciesLike | None, job: str) ->
     if policies is None:
         policies = scenario.default_policies.for_job(job)
     if policies is None and scenario.today:
-        return around_today(scenario.today)
+        return around_today(scenario.today, scenario.stock.length_weight)
     if policies is None:
         message = tr(
             "the scenario names no policy set. "

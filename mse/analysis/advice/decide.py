@@ -171,7 +171,9 @@ def _tested_table(trial: Trial, candidates: Candidates, limits: Limits) -> pd.Da
                 "value": yearly["value"].mean(),
             }
         )
-    return pd.concat([candidates.table(limits), pd.DataFrame(rows)], axis="columns")
+    table = pd.concat([candidates.table(limits), pd.DataFrame(rows)], axis="columns")
+    labels = [policy.measures.label for policy in trial.run.policies]
+    return table.assign(measures=labels) if any(labels) else table
 
 
 def _years_to_repay(trial: Trial, policy: Policy) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from mse.analysis.advice.decide import Decision
+from mse.analysis.advice.scope import Scope
 from mse.analysis.policy_notes import largest_size_notes, size_notes
 from mse.analysis.recommendation import Verdict
 from mse.analysis.scenario_notes import departs_from_today, has_constant_recruitment, steepness_notes
@@ -24,6 +25,24 @@ def advice_notes(decision: Decision) -> Iterator[Note]:
         policy = decision.trial.policy(decision.recommendation.policy)
         yield from _of_the_effort(decision, policy)
         yield from _of_the_size_and_closure(decision, policy)
+
+
+def scope_notes(decision: Decision, scope: Scope, *, is_narrow: bool) -> Iterator[Note]:
+    """What the search could and could not say of areas and trip limits."""
+    trial = decision.trial
+    if is_narrow:
+        yield detail(
+            "advice_narrow_search",
+            "Areas and trip limits are slow to simulate, so the combinations of size, closure and effort to try "
+            "were picked without them. Every figure includes them.",
+        )
+    if scope.closable_share:
+        subject = trial.policy(decision.subject or trial.today.name)
+        yield (caution if subject.areas or subject.rotation else detail)(
+            "advice_assumed_mixing",
+            "How fast animals cross into a closed area, and how much of its effort moves elsewhere, are assumed: "
+            "each may be anything from none to all. The area is taken to be as rich as the rest.",
+        )
 
 
 def _of_the_operating_model(scenario: Scenario, today: Policy) -> Iterator[Note]:

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mse.analysis.advice.decide import Decision, decide
-from mse.analysis.advice.notes import advice_notes
+from mse.analysis.advice.narrow import is_slow, narrowed
+from mse.analysis.advice.notes import advice_notes, scope_notes
+from mse.analysis.advice.scope import Scope
 from mse.analysis.advice.search import search_around
 from mse.analysis.advice.status import StockStatus, stock_status
 from mse.analysis.advice.trial import Trial, Workload
@@ -24,7 +26,7 @@ from mse.analysis.scenario_notes import caveat_notes, evidence_notes, remark_not
 from mse.analysis.stock_calendar import generation_notes
 from mse.analysis.unused.job import Job
 from mse.analysis.unused.notes import unused_notes
-from mse.assessment.cohort.scenario import POLICIES_FILE
+from mse.assessment.cohort.scenario import DRAWS_FILE, POLICIES_FILE
 from mse.core.documents import Document
 from mse.core.errors import InputError
 from mse.core.memory import require_memory
@@ -34,6 +36,7 @@ from mse.core.result import Result, assemble, new_record, plain_json
 from mse.core.threads import Progress
 from mse.inputs.edit import toml_of
 from mse.inputs.load import document_of, policies_for
+from mse.inputs.measures import Measures
 from mse.inputs.policy import Policy, PolicySet
 from mse.inputs.scenario import DefaultPolicies, Scenario
 from mse.simulation.memory_needs import grid_bytes
@@ -42,6 +45,7 @@ from mse.simulation.size_checks import check_grid, check_run
 
 _SHORTLIST_SIZE = 30
 """About the most policies that go from the grid to the closed loop."""
+_USUAL_SCOPE = Scope()
 
 
 def advice_result(
@@ -52,18 +56,26 @@ def advice_result(
     progress: Progress,
     *,
     changed: Iterable[str] = (),
+    scope: Scope = _USUAL_SCOPE,
 ) -> Result:
     """Advise on a scenario; see :func:`mse.advise`. ``fit`` is the cohort fit that wrote it, if one did.
 
     ``changed`` are the keys that were set for this run.
     """
-    policy_set = _policies_to_try(scenario, given)
+    inputs = _inputs(scenario, given, workload, fit) | scope.given
+    scenario = scope.with_areas(scenario)
+    policy_set = _policies_to_try(scenario, given, scope)
     used = with_fleet(scenario, policy_set, False)
     _check_size(used, policy_set, workload)
+    is_narrow = given is None and is_slow(used, policy_set.reference_policy())
+    if is_narrow:
+        policy_set = narrowed(used, policy_set, scope, workload)
     decision = decide(used, policy_set, workload, add_rules=given is None, progress=progress)
     status = stock_status(decision.trial, workload.seed)
 
     notes = [*advice_notes(decision), *remark_notes(scenario.remarks)]
+    if given is None:
+        notes += scope_notes(decision, scope, is_narrow=is_narrow)
     # The rules that the search adds by itself matter to the reader only if one is chosen, or comes nearest.
     at_stake = None if given else (decision.trial.today.name, decision.subject or "")
     notes += [*generation_notes(used), *rule_notes(decision.trial.run, at_stake)]
@@ -72,14 +84,17 @@ def advice_result(
         notes += unused_notes(replace(job, policies=decision.trial.run.policies), changed)
     cautions = [*evidence_notes(scenario), *caveat_notes(scenario.caveats), *_only(Severity.CAUTION, notes)]
     facts = _facts(scenario, decision, status, cautions, fit)
-    record = new_record("advise", workload.seed, _inputs(scenario, given, workload, fit), plain_json(facts))
+    record = new_record("advise", workload.seed, inputs, plain_json(facts))
     tables = _tables(decision, status)
     result = assemble(decision.grid.summary, tables, [*cautions, *_only(Severity.DETAIL, notes)], record)
+    beside = DefaultPolicies(grid=POLICIES_FILE, run=POLICIES_FILE)
+    with_policies = scenario.model_copy(update={"default_policies": beside})
     if fit is None:
-        beside = DefaultPolicies(grid=POLICIES_FILE, run=POLICIES_FILE)
-        result.files = {"scenario.toml": toml_of(scenario.model_copy(update={"default_policies": beside}))}
+        result.files = {"scenario.toml": toml_of(with_policies)}
     else:
         _add_fit(result, fit)
+        if scope.closable_share:
+            result.files["scenario.toml"] = toml_of(with_policies, DRAWS_FILE)
     result.files |= _policy_files(decision.trial)
     return result
 
@@ -88,7 +103,7 @@ def _only(severity: Severity, notes: Iterable[Note]) -> list[Note]:
     return [note for note in notes if note.severity == severity]
 
 
-def _policies_to_try(scenario: Scenario, given: PolicySet | None) -> PolicySet:
+def _policies_to_try(scenario: Scenario, given: PolicySet | None, scope: Scope) -> PolicySet:
     """Those given, or else a search around today's rules."""
     policy_set = policies_for(scenario, given, "grid")
     today = Policy.of_today(scenario.today) if scenario.today and not given else policy_set.reference_policy()
@@ -106,7 +121,7 @@ def _policies_to_try(scenario: Scenario, given: PolicySet | None) -> PolicySet:
         today = today.model_copy(
             update={"rule": None, "effort": today.usual_effort, "f_month": today.usual_f}
         )
-    return search_around(scenario, today, Limits.of(scenario, closed_loop=True).max_effort)
+    return search_around(scenario, today, Limits.of(scenario, closed_loop=True).max_effort, scope.try_dates)
 
 
 def _check_size(scenario: Scenario, policy_set: PolicySet, workload: Workload) -> None:
@@ -144,7 +159,7 @@ def _facts(
 ) -> AdviseFacts:
     objective = decision.trial.scenario.objective
     past = scenario.past
-    return AdviseFacts(
+    facts = AdviseFacts(
         evidence="none" if scenario.evidence.blocking else scenario.evidence.grade,
         verdict=decision.recommendation.verdict,
         recommended=decision.recommendation.policy,
@@ -163,6 +178,12 @@ def _facts(
         scenario=document_of(scenario),
         fit=False if fit is None else {key: value for key, value in fit.facts.items() if key != "scenario"},
     )
+    if with_measures := [policy for policy in decision.trial.run.policies if policy.measures]:
+        facts["tested_measures"] = {
+            policy.name: {key: value for key, value in document_of(policy).items() if key in Measures._fields}
+            for policy in with_measures
+        }
+    return facts
 
 
 def _tables(decision: Decision, status: StockStatus) -> dict[str, pd.DataFrame]:

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mse.analysis.advice.scope import closures_of_weeks, lengthened
 from mse.analysis.closed_loop.checks import obstacle_to
 from mse.analysis.recommendation import Candidates, Limits, simplest_of_best
 from mse.core.arrays import Flags
 from mse.core.calendars import ALWAYS_CLOSED, ALWAYS_OPEN, Calendar
 from mse.inputs.draws import Draws
-from mse.inputs.policy import FixedPolicies, Grid, Policy, PolicySet
-from mse.inputs.policy_search import ROUND_SIZES_G
+from mse.inputs.measures import Measures
+from mse.inputs.policy import FixedPolicies, Policy, PolicySet
+from mse.inputs.policy_lengths import policy_in_weights
+from mse.inputs.policy_search import grid_of, round_sizes_g
 from mse.inputs.scenario import Scenario
 from mse.operating_model.fishing import todays_f
 from mse.operating_model.life_table import life_table
@@ -23,6 +26,7 @@ _UNFISHED = 0.02
 _NO_EFFECT = 0.003
 """A policy that moves neither the objective nor the spawners by this share is not worth testing."""
 _RUNGS = 10
+_FURTHER_RUNGS = 2
 _LEADERS = 4
 _CATCH_RATE_RULE_NAMES = {
     "hockey_stick": "less effort after a poor catch rate",
@@ -37,31 +41,46 @@ _SURVEY_RULE_NAMES = {
 }
 
 
-def search_around(scenario: Scenario, today: Policy, max_effort: float) -> PolicySet:
-    """Every combination of round minimum sizes, closures, and efforts up to the limit."""
+def search_around(scenario: Scenario, today: Policy, max_effort: float, try_dates: bool = False) -> PolicySet:
+    """Every combination of round minimum sizes, closures, and efforts up to the limit, with today's other measures.
+
+    Closures by date are tried if today's has dates, or with ``try_dates``.
+    """
     efforts = {effort for effort in EFFORTS if effort <= max(max_effort, 1)}
     if np.isfinite(max_effort):
         efforts.add(max_effort)
     levels = [round(today.fixed_level * effort, 10) for effort in sorted(efforts)]
-    grid = {
-        "min_weight_g": _sizes_g(scenario, today.min_weight_g),
-        "closed_months": [calendar.months for calendar in _calendars(scenario, today)],
-        "effort" if today.by_effort else "f_month": levels,
-    }
-    return PolicySet(format=1, reference=today.name, policy=(today,), grid=(Grid.model_validate(grid),))
+    sizes_g = _sizes_g(scenario, today)
+    unfished = _unfished(scenario, today)
+    calendars = [_calendars(scenario, today, _blocks_of_months(), unfished)]
+    if try_dates or today.calendar.part_months:
+        # Cutting the unfished months out of a closure by date would only split it.
+        weeks = [each for each in closures_of_weeks() if each - unfished - today.calendar]
+        longer = [each for each in lengthened(today.calendar) if each - unfished - today.calendar]
+        calendars.append([*longer, *_calendars(scenario, today, weeks, ALWAYS_OPEN)])
+    grids = tuple(grid_of(today, scenario.stock.length_weight, sizes_g, each, levels) for each in calendars)
+    return PolicySet(format=1, reference=today.name, policy=(today,), grid=grids)
 
 
-def _calendars(scenario: Scenario, today: Policy) -> list[Calendar]:
-    """Today's closure with up to three more months in a row, and other such closures in place of a short one."""
-    blocks = [
+def _blocks_of_months() -> list[Calendar]:
+    return [
         Calendar.of((first + step) % 12 + 1 for step in range(length))
         for length in range(1, _LONGEST_CLOSURE + 1)
         for first in range(12)
     ]
-    unfished = ALWAYS_OPEN
-    if today.by_effort:
-        f_month = np.broadcast_to(todays_f(Draws.point(scenario))[0], 12)
-        unfished = Calendar.of(np.flatnonzero(f_month < _UNFISHED * f_month.max()) + 1)
+
+
+def _unfished(scenario: Scenario, today: Policy) -> Calendar:
+    if not today.by_effort:
+        return ALWAYS_OPEN
+    f_month = np.broadcast_to(todays_f(Draws.point(scenario))[0], 12)
+    return Calendar.of(np.flatnonzero(f_month < _UNFISHED * f_month.max()) + 1)
+
+
+def _calendars(
+    scenario: Scenario, today: Policy, blocks: list[Calendar], unfished: Calendar
+) -> list[Calendar]:
+    """Today's closure with each block, and each block in place of a short closure."""
     calendars = [today.calendar, *(today.calendar | (block - unfished) for block in blocks)]
     # Landings say nothing of what a closed month would give, and a yearly count of spawners misses what a closure
     # after it is for. In both cases today's closure stays.
@@ -71,8 +90,9 @@ def _calendars(scenario: Scenario, today: Policy) -> list[Calendar]:
     return [calendar for calendar in dict.fromkeys(calendars) if calendar != ALWAYS_CLOSED]
 
 
-def _sizes_g(scenario: Scenario, todays_g: float) -> list[float]:
+def _sizes_g(scenario: Scenario, today: Policy) -> list[float]:
     """From about today's to past the weight at which an unfished cohort weighs most."""
+    todays_g = today.min_weight_g
     peak_g = _critical_weight_g(scenario)
     low_g = 0.65 * todays_g if todays_g else peak_g / 8
     high_g = max(2 * todays_g, 1.3 * peak_g)
@@ -80,7 +100,8 @@ def _sizes_g(scenario: Scenario, todays_g: float) -> list[float]:
         # Landings say nothing of how many undersized animals the gear would take, or of their price.
         low_g = max(low_g, todays_g)
     high_g = min(high_g, scenario.management.largest_size_g or np.inf)
-    sizes_g = np.array([size_g for size_g in ROUND_SIZES_G if low_g <= size_g <= high_g], float)
+    round_g = round_sizes_g(today, scenario.stock.length_weight)
+    sizes_g = np.array([size_g for size_g in round_g if low_g <= size_g <= high_g], float)
     spaced = np.linspace(0, len(sizes_g) - 1, min(len(sizes_g), _MOST_SIZES)).round().astype(int)
     return sorted({todays_g, *sizes_g[spaced].tolist()})
 
@@ -98,23 +119,58 @@ def shortlist(levers: FixedPolicies, candidates: Candidates, limits: Limits) -> 
     """The grid's policies that deserve the closed loop, likeliest first and without today's.
 
     They are the leaders among those that meet the limits, the best use of each lever alone, and the least costly
-    ways to ever more spawners, in case today's rules prove too risky.
+    ways to ever more spawners, in case today's rules prove too risky. Those with new dates or other measures are
+    ranked apart, so that the closed loop sets them against the best of whole months.
     """
     failures = candidates.failures(limits)
     has_effect = np.maximum(np.abs(candidates.gain), np.abs(candidates.spawners - 1)) > _NO_EFFECT
-    allowed = has_effect & ~failures.effort
+    further = _further_kinds(levers, candidates.today)
+    of_any_kind = has_effect & ~failures.effort
+    allowed = of_any_kind & ~further.any(axis=0)
     sound = allowed & ~failures.spawners
     near_certain = candidates.chance >= (1 + limits.min_chance) / 2
+    alone = _single_lever_changes(levers, candidates.today)
     groups = [
         *_leading_sizes(levers, candidates, sound & ~failures.chance),
         sound & near_certain,
         sound,
-        *(sound & alone for alone in _single_lever_changes(levers, candidates.today)),
+        *(sound & each for each in alone),
         allowed,
         *_rungs_of_spawners(candidates, allowed),
     ]
+    for kind in further & of_any_kind & ~failures.spawners:
+        groups += [kind & ~failures.chance, kind, kind & alone.any(axis=0)]
+        groups += list(_rungs_of_spawners(candidates, kind))[:_FURTHER_RUNGS]
     rows = [simplest_of_best(candidates, group, limits) for group in groups if group.any()]
     return [levers.policy(row) for row in dict.fromkeys(rows)]
+
+
+def _further_kinds(levers: FixedPolicies, today: int) -> Flags:
+    """``[kind, policy]``: those with dates of their own, with a reserve, with a rotation, and with other measures."""
+    todays_closure, todays = levers.calendar[today], _beside_size(levers.measures(today))
+    has_dates = np.array([bool(each.part_months - todays_closure) for each in levers.calendar.distinct])
+
+    def kind_of(measures: Measures) -> int:
+        own = set(measures.areas or ()) - set(todays.areas or ())
+        has_reserve = any(each.calendar == ALWAYS_CLOSED for _, each in own)
+        return (
+            0
+            if measures == todays
+            else 1
+            if has_reserve
+            else 2
+            if measures.rotation != todays.rotation
+            else 3
+        )
+
+    kinds = np.array([kind_of(_beside_size(each)) for each in levers.distinct_measures])[
+        levers.measures_place
+    ]
+    return np.array([has_dates[levers.calendar.place] & (kinds == 0), kinds == 1, kinds == 2, kinds == 3])
+
+
+def _beside_size(measures: Measures) -> Measures:
+    return measures._replace(min_length_mm=None)
 
 
 def _leading_sizes(levers: FixedPolicies, candidates: Candidates, among: Flags) -> list[Flags]:
@@ -124,10 +180,11 @@ def _leading_sizes(levers: FixedPolicies, candidates: Candidates, among: Flags) 
 
 
 def _single_lever_changes(levers: FixedPolicies, today: int) -> Flags:
-    """``[lever, policy]``: those that change only the size, only the closure, or only the level."""
-    changed = np.array(
-        [lever != lever[today] for lever in (levers.min_weight_g, levers.calendar.place, levers.level)]
-    )
+    """``[lever, policy]``: those that change only the size, only the closure, only the level, or only the rest."""
+    todays = _beside_size(levers.measures(today))
+    differs = np.array([_beside_size(each) != todays for each in levers.distinct_measures])
+    columns = (levers.min_weight_g, levers.calendar.place, levers.level, differs[levers.measures_place])
+    changed = np.array([lever != lever[today] for lever in columns])
     return changed & (changed.sum(axis=0) == 1)
 
 
@@ -159,4 +216,5 @@ def rules_the_data_can_feed(scenario: Scenario, base: Policy, today: Policy) -> 
         Policy.model_validate(fixed | {"name": f"{base.name}, with {name}", "rule": {"kind": kind}})
         for kind, name in names.items()
     ]
+    policies = [policy_in_weights(scenario, policy, scenario.source) for policy in policies]
     return [policy for policy in policies if obstacle_to(scenario, policy, today) is None]

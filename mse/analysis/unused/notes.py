@@ -98,7 +98,9 @@ def _in_policies(job: Job, changed: Sequence[str]) -> Iterator[UnusedKey]:
     if policy_set is None:
         return
     simulated = {policy.name for policy in job.policies}
-    if job.name in TAKE_ONLY_THE_REFERENCE and not (today and policy_set == around_today(today)):
+    if job.name in TAKE_ONLY_THE_REFERENCE and not (
+        today and policy_set == around_today(today, job.scenario.stock.length_weight)
+    ):
         left_out = [f"policy.{each.name}" for each in policy_set.policy if each.name not in simulated]
         yield from (UnusedKey(key, _ONLY_SOME_POLICIES) for key in [*left_out, *_stated(policy_set, "grid")])
     for policy, unused in product(policy_set.policy, UNUSED_IN_POLICY):

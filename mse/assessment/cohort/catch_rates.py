@@ -35,6 +35,8 @@ class KnownHistory(NamedTuple):
     """The lower bounds of the size classes. The first class takes all that is lighter."""
     classes_by_weight: bool
     """Whether classes hold kilos, or else animals."""
+    max_weight_g: float = math.inf
+    """Heavier animals go back, in every month."""
 
 
 class _AtAge(NamedTuple):
@@ -45,6 +47,7 @@ class _AtAge(NamedTuple):
     discard_mortality: float
     natural_and_spawning: float
     survivors_accounting: bool
+    is_too_heavy: bool
 
 
 @kernel
@@ -102,6 +105,7 @@ def catch_rates(life: LifeTable, draw: int, history: KnownHistory, f_month: Arra
                     natural_and_spawning=natural_mortality_at(life.natural_mortality, cell)
                     + life.spawning_rate[cell],
                     survivors_accounting=life.survivors_accounting,
+                    is_too_heavy=weights_g[age] > history.max_weight_g,
                 )
                 _live_a_month(alive, landed, f_month[age:], history.min_weight_g[age:], animals)
                 if weights_g[age] < least_legal_g:
@@ -119,9 +123,9 @@ def catch_rates(life: LifeTable, draw: int, history: KnownHistory, f_month: Arra
 
 @inner
 def _live_a_month(alive: Array, landed: Array, f_month: Array, min_weight_g: Array, animals: _AtAge) -> None:
-    weight_g, selectivity, discard_mortality, natural, survivors_accounting = animals
+    weight_g, selectivity, discard_mortality, natural, survivors_accounting, is_too_heavy = animals
     for cohort in range(len(f_month)):
-        kept = 1.0 if weight_g >= min_weight_g[cohort] else 0.0
+        kept = 1.0 if weight_g >= min_weight_g[cohort] and not is_too_heavy else 0.0
         landing, discarding = fishing_rates(f_month[cohort], selectivity, kept, discard_mortality)
         survival, exposure = baranov(natural + landing + discarding, survivors_accounting)
         landed[cohort] = alive[cohort] * exposure * selectivity * kept

@@ -23,7 +23,7 @@ from mse.core.arrays import Array, Flags
 from mse.core.calendars import Calendar
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.core.notes import Note, blocking, detail
+from mse.core.notes import Note, blocking, caution, detail
 
 RECENT_MONTHS = 36
 """The months that stand for today."""
@@ -35,6 +35,7 @@ _CLOSED_SHARE = 0.02
 _CATCH_STEP = 50.0
 _EFFORT_STEP = 4.0
 _SAME_SERIES = 0.95
+_TOO_BUSY = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,22 +57,22 @@ class CatchAndEffort:
     notes: list[Note]
 
 
-def catch_and_effort(records: Records, closed_months: tuple[int, ...]) -> CatchAndEffort:
+def catch_and_effort(records: Records, closure: Calendar) -> CatchAndEffort:
     """The catch, effort and index to fit, with gaps filled and outliers left out.
 
     Parameters
     ----------
     records
         The data.
-    closed_months
-        The months that are closed today, from 1.
+    closure
+        The days that are closed today.
 
     Returns
     -------
     CatchAndEffort
     """
     calendar = records.calendar
-    closed = np.isin(calendar + 1, closed_months)
+    closed = np.isin(calendar + 1, closure.months)
     never_reported = ~np.isin(calendar, calendar[np.isfinite(records.catch)])
     catch = np.where(never_reported | (closed & np.isnan(records.catch)), 0.0, records.catch)
     notes = list(_notes_on_gaps(records, catch, never_reported & ~closed))
@@ -87,7 +88,7 @@ def catch_and_effort(records: Records, closed_months: tuple[int, ...]) -> CatchA
 
     if effort is None:
         guessed = quiet
-        even = np.where(np.isnan(catch), np.nan, 1.0)
+        even = np.where(np.isnan(catch), np.nan, closure.part_months.open_share[calendar])
         relative = np.where(quiet, catch / good_month, even)
         notes += _notes_without_effort(records, quiet & (catch > 0) & ~closed)
     else:
@@ -126,6 +127,41 @@ def catch_and_effort(records: Records, closed_months: tuple[int, ...]) -> CatchA
         effort_is_known=effort is not None,
         notes=notes,
     )
+
+
+def as_if_open(fishing: Array, records: Records, closure: Calendar) -> Array:
+    """F or trips ``[draw, month of data]``, with each month that is partly closed today raised to all its days."""
+    return fishing / closure.part_months.open_share[records.calendar]
+
+
+def by_month_if_open(fishing: Array, records: Records, recent: Flags, closure: Calendar) -> Array:
+    """From ``as_if_open`` to ``[draw, month]``: the mean of the last three years, with closed months filled in."""
+    months = records.calendar + 1
+    lately = pd.DataFrame(fishing.T[-RECENT_MONTHS:])
+    by_month = lately.groupby(months[-RECENT_MONTHS:]).mean().to_numpy().T.copy()
+    fished_and_open = recent & ~np.isin(months, closure.months)
+    for month in closure.months:
+        fished_anyway = recent & (months == month)
+        alike = fished_anyway if fished_anyway.any() else fished_and_open
+        by_month[:, month - 1] = fishing[:, alike].mean(axis=1)
+    return by_month
+
+
+def busy_part_months(records: Records, f_month: Array, recent: Flags, closure: Calendar) -> Iterator[Note]:
+    """A month's fitted F is squeezed into its open days, which is wrong if the closure is newer than the data."""
+    if not closure.part_months:
+        return
+    by_month = by_month_if_open(as_if_open(f_month[None], records, closure), records, recent, closure)[0]
+    share = closure.open_share
+    busiest = by_month[share == 1].max(initial=0)
+    if busiest and (too_busy := (share > 0) & (by_month > _TOO_BUSY * busiest)).any():
+        yield caution(
+            "cohort_busy_part_month",
+            "To give the catch of {months}, the open days must be fished {factor:two_figures} times as hard as "
+            "the busiest open month. If those dates were not closed in the last three years, leave them out.",
+            months=Calendar.of(np.flatnonzero(too_busy) + 1).label,
+            factor=by_month[too_busy].max() / busiest,
+        )
 
 
 def _effort_and_index(records: Records, catch: Array, notes: list[Note]) -> tuple[Array | None, Array | None]:

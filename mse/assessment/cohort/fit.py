@@ -22,6 +22,9 @@ from mse.inputs.scenario import DefaultPolicies, Scenario
 from mse.inputs.today import Evidence
 from mse.tables.table import Table
 
+_MINIMUM_SIZES = {"min_weight", "min_length"}
+"""Either option replaces the species' minimum, whichever way that is stated."""
+
 
 def resolve(given: Document) -> tuple[Document, Document]:
     """The defaults that the species states, and the options with the species read into them.
@@ -35,6 +38,8 @@ def resolve(given: Document) -> tuple[Document, Document]:
     is_borrowed = species.source in shipped("scenarios") and species.default_policies.grid is not None
     states_today = any(key.split(".")[0] == "today" for key in settings)
     stated = {} if is_borrowed and not states_today else stated_options(species)
+    if options.keys() & _MINIMUM_SIZES:
+        stated = {name: value for name, value in stated.items() if name not in _MINIMUM_SIZES}
     return stated, options | {"species": document_of(species)}
 
 
@@ -111,7 +116,7 @@ def _files(scenario: Scenario) -> dict[str, str]:
             scenario.model_copy(update={"default_policies": policies_beside}), DRAWS_FILE
         ),
         DRAWS_FILE: draws_csv(scenario, DRAWS_FILE),
-        POLICIES_FILE: toml_of(around_today(scenario.today)),
+        POLICIES_FILE: toml_of(around_today(scenario.today, scenario.stock.length_weight)),
     }
 
 

@@ -107,6 +107,7 @@ class CohortModel:
             min_weight_g=np.pad(self.sizes.min_weight_g, (self.ages, 0), "edge"),
             class_from_g=classes.from_g if classes else np.empty(0),
             classes_by_weight=classes is not None and classes.kind == "kg",
+            max_weight_g=float(self.options.max_weight or np.inf),
         )
 
     @cached_property

@@ -6,9 +6,12 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, StrictBool
 
 from mse.assessment.options import FitOptions, TablePaths
+from mse.assessment.todays_measures import TodaysMeasures
+from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.messages import tr
 from mse.inputs.base import Count, Months, Name, NonNegativeNumber, PositiveNumber, key, problem
+from mse.inputs.closures import calendar_of
 from mse.inputs.distributions import Positive, Value, Within
 from mse.inputs.lengths import LengthWeight
 
@@ -56,8 +59,8 @@ def _with_ranges_expanded(raw: object) -> list[object]:
     return months
 
 
-class Options(FitOptions):
-    """The species, today's rules, and the priors that no species states."""
+class _Fishery(FitOptions):
+    """The options that come first."""
 
     species: str | Document = key(
         name="the species", about="A shipped species (see `mse list`) or a scenario file."
@@ -68,6 +71,11 @@ class Options(FitOptions):
     closed_months: Annotated[Months, BeforeValidator(_with_ranges_expanded)] | None = key(
         None, name="today's closed months", about="The months that are closed today, such as 8,9 or 11-2."
     )
+
+
+class Options(TodaysMeasures, _Fishery):
+    """The species, today's rules, and the priors that no species states."""
+
     mean_weight: PositiveNumber | None = key(
         None,
         name="the usual mean weight",
@@ -150,6 +158,11 @@ class Options(FitOptions):
         if self.length_weight is None:
             return {}
         return {"stock.length_weight": dict(zip("ab", self.length_weight, strict=True))}
+
+    @property
+    def calendar(self) -> Calendar:
+        """Today's closed months and dates together."""
+        return calendar_of(self.closed_months or (), self.closed or ())
 
     @property
     def priors(self) -> dict[Parameter, Value]:

@@ -10,7 +10,7 @@ from mse.assessment.cohort.fishing import catch_and_effort
 from mse.assessment.cohort.model import CohortModel
 from mse.assessment.cohort.options import Options
 from mse.assessment.cohort.records import Records, read_records
-from mse.assessment.cohort.sizes import read_sizes, require_stated_weights
+from mse.assessment.cohort.sizes import read_sizes, require_room_under_maximum, require_stated_weights
 from mse.assessment.cohort.species import (
     Selectivity,
     heaviest_weight_g,
@@ -18,6 +18,8 @@ from mse.assessment.cohort.species import (
     prior_scenario,
     priors_by_selectivity,
 )
+from mse.assessment.cohort.trips import FleetTrips, fleet_trips
+from mse.assessment.todays_measures import weight_at_length_g
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
@@ -33,6 +35,7 @@ class CohortModels(NamedTuple):
     by_selectivity: dict[Selectivity, CohortModel]
     notes: list[Note]
     """What was noted in reading the data."""
+    trips: FleetTrips | None = None
 
     @property
     def first(self) -> CohortModel:
@@ -49,6 +52,9 @@ def cohort_models(table: Table, joined: Sequence[Table], options: Options, threa
         from mse.assessment.cohort.standardised import with_standard_effort
 
         records = with_standard_effort(records, table)
+    if options.min_length is not None:
+        weight_g = weight_at_length_g(options.min_length, options.min_weight, species)
+        options = options.model_copy(update={"min_weight": weight_g})
     last_min_g = _last_minimum_size_g(records)
     notes = list(_notes_on_what_was_given(records, options, last_min_g))
     min_weight_g = options.min_weight
@@ -58,8 +64,9 @@ def cohort_models(table: Table, joined: Sequence[Table], options: Options, threa
 
     heaviest_g = heaviest_weight_g(species)
     require_stated_weights(options, heaviest_g)
-    fishing = catch_and_effort(records, options.closed_months or ())
+    fishing = catch_and_effort(records, options.calendar)
     sizes = read_sizes(records, min_weight_g, heaviest_g)
+    require_room_under_maximum(options, sizes)
     if options.mean_weight is not None and sizes.has_weights:
         raise InputError(
             tr(
@@ -83,7 +90,9 @@ def cohort_models(table: Table, joined: Sequence[Table], options: Options, threa
         )
         for by, each in priors_by_selectivity(prior, options.selectivity, has_classes=has_classes).items()
     }
-    return CohortModels(prior, models, [*notes, *records.notes, *fishing.notes, *sizes.notes, *prior_notes])
+    trips = fleet_trips([table, *joined], records, fishing, options)
+    notes += [*records.notes, *fishing.notes, *sizes.notes, *prior_notes]
+    return CohortModels(prior, models, notes, trips)
 
 
 def _last_minimum_size_g(records: Records) -> float | None:

@@ -3,15 +3,16 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from mse.assessment.cohort.dates import year_and_month
-from mse.assessment.cohort.fishing import RECENT_MONTHS
+from mse.assessment.cohort.fishing import as_if_open, by_month_if_open
 from mse.assessment.cohort.model import BIOLOGY_TABLES, CohortModel
 from mse.assessment.cohort.posterior import PosteriorDraws
 from mse.assessment.cohort.prices import ObservedPrices, matching_prices
 from mse.assessment.cohort.species import with_origins_in_use
+from mse.assessment.cohort.trips import FleetTrips
 from mse.assessment.conditioning.draws_file import posterior_entry
+from mse.assessment.trip_limit import TripLimit, as_written, assumed_cv_source, f_before_limit
 from mse.core import streams
 from mse.core.arrays import Array
 from mse.core.messages import tr
@@ -19,7 +20,9 @@ from mse.core.streams import lognormal_cv
 from mse.inputs.draws import Draws
 from mse.inputs.keys import covers, set_key
 from mse.inputs.load import document_of
+from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
+from mse.operating_model.hatching import mean_hatchlings
 from mse.operating_model.life_table import life_table
 from mse.operating_model.todays_stock import TodaysStock
 
@@ -30,6 +33,7 @@ _STEEPNESS = {"dist": "uniform", "low": 0.5, "high": 1}
 _ASSUMED_REPORTING = {"catch_cv": 0.05, "lag_months": 1}
 _MOST_F_OVER_BUSIEST = 3.0
 _FIGURES = 7
+_OF_TRIPS = ("trips", "trip_cv", "trip_limit_kg")
 
 
 class ScenarioDraft:
@@ -84,7 +88,11 @@ def with_average_hatching(scenario: Scenario) -> Scenario:
 
 
 def draft_scenario(
-    species: Scenario, model: CohortModel, posterior: PosteriorDraws, prices: ObservedPrices
+    species: Scenario,
+    model: CohortModel,
+    posterior: PosteriorDraws,
+    prices: ObservedPrices,
+    trips: FleetTrips | None = None,
 ) -> ScenarioDraft:
     """All of the scenario but its evidence.
 
@@ -98,6 +106,8 @@ def draft_scenario(
         The draws of all of them.
     prices
         What the data say of prices.
+    trips
+        What they say of trips, if an option asks.
 
     Returns
     -------
@@ -118,9 +128,11 @@ def draft_scenario(
     for key, values in posterior.values.items():
         if key.startswith(BIOLOGY_TABLES):
             draft.fitted(key, values)
-    _write_todays_fishery(draft, model, posterior)
+    todays_f = _write_todays_fishery(draft, model, posterior)
     _write_past_fishing(draft, model, posterior)
     _write_hatching(draft, model, posterior)
+    if trips:
+        _write_trips(draft, model, posterior, trips, todays_f)
     _write_reporting(draft, species, model, posterior)
     _write_currency(draft, model, prices)
     if prices.mean is not None:
@@ -129,31 +141,59 @@ def draft_scenario(
     return draft
 
 
-def _write_todays_fishery(draft: ScenarioDraft, model: CohortModel, posterior: PosteriorDraws) -> None:
-    closed_months = model.options.closed_months or ()
-    f_in_data = posterior.f_month[:, model.ages :]
-    todays_f = _todays_f(model, f_in_data, closed_months)
+def _write_todays_fishery(draft: ScenarioDraft, model: CohortModel, posterior: PosteriorDraws) -> Array:
+    """Gives ``[draw, month]``: the mean F of the last three years, as it would be in a month open throughout."""
+    options, records = model.options, model.records
+    if_open = as_if_open(posterior.f_month[:, model.ages :], records, options.calendar)
+    todays_f = by_month_if_open(if_open, records, model.fishing.recent, options.calendar)
     draft.fitted("today.f_month", todays_f)
-    draft.assumed("today.min_weight_g", model.options.min_weight or 0, tr("As stated for the fit"))
-    draft.assumed("today.closed_months", list(closed_months), tr("As stated for the fit"))
-    if "max_f_month" not in draft.document.get("implementation", {}):
-        busiest = np.maximum(f_in_data.max(axis=1), todays_f.max(axis=1))
+    stated = {"min_weight_g": options.min_weight or 0, "closed_months": list(options.closed_months or ())}
+    if options.min_length:
+        del stated["min_weight_g"]
+    for key, value in (stated | options.todays_keys).items():
+        if key not in _OF_TRIPS:
+            draft.assumed(f"today.{key}", value, tr("As stated for the fit"))
+    _write_ceiling(draft, model, posterior, todays_f)
+    return todays_f
+
+
+def _write_ceiling(
+    draft: ScenarioDraft, model: CohortModel, posterior: PosteriorDraws, todays_f: Array
+) -> None:
+    if model.prior.implementation.max_f_month is None:
+        busiest = np.maximum(posterior.f_month[:, model.ages :].max(axis=1), todays_f.max(axis=1))
         reason = tr("Three times the busiest month of the data")
         draft.assumed("implementation.max_f_month", _MOST_F_OVER_BUSIEST * busiest, reason)
 
 
-def _todays_f(model: CohortModel, f_in_data: Array, closed_months: tuple[int, ...]) -> Array:
-    """``[draw, month]``: the mean of the last three years. A closed month has the F it would have if opened."""
-    recent = model.fishing.recent
-    months = model.records.calendar + 1
-    lately = pd.DataFrame(f_in_data.T[-RECENT_MONTHS:])
-    by_month = lately.groupby(months[-RECENT_MONTHS:]).mean().to_numpy().T.copy()
-    fished_and_open = recent & ~np.isin(months, closed_months)
-    for month in closed_months:
-        fished_anyway = recent & (months == month)
-        alike = fished_anyway if fished_anyway.any() else fished_and_open
-        by_month[:, month - 1] = f_in_data[:, alike].mean(axis=1)
-    return by_month
+def _write_trips(
+    draft: ScenarioDraft, model: CohortModel, posterior: PosteriorDraws, trips: FleetTrips, todays_f: Array
+) -> None:
+    """The fitted F is what a trip limit left, so today's is raised to what the fleet would apply without it."""
+    options = model.options
+    as_stated = tr("As stated for the fit")
+    if trips.are_counted:
+        draft.fitted("today.trips", as_written(trips.by_month))
+    else:
+        draft.assumed("today.trips", as_written(trips.by_month), as_stated)
+    if trips.cv_is_measured:
+        draft.fitted("today.trip_cv", trips.cv)
+    else:
+        draft.assumed(
+            "today.trip_cv", trips.cv, assumed_cv_source() if options.trip_cv is None else as_stated
+        )
+    if options.trip_limit is None:
+        return
+    unlimited = with_average_hatching(draft.load())
+    assert unlimited.today is not None
+    draws = every_draw(unlimited, posterior.count)
+    limit = TripLimit(options.trip_limit, trips.by_month, trips.cv)
+    todays_f = f_before_limit(
+        draws, mean_hatchlings(draws), Policy.of_today(unlimited.today), todays_f, limit
+    )
+    draft.fitted("today.f_month", todays_f)
+    draft.assumed("today.trip_limit_kg", options.trip_limit, as_stated)
+    _write_ceiling(draft, model, posterior, todays_f)
 
 
 def _write_past_fishing(draft: ScenarioDraft, model: CohortModel, posterior: PosteriorDraws) -> None:

@@ -84,6 +84,20 @@ def read_sizes(records: Records, todays_min_g: float, heaviest_g: float) -> Size
     return _with_classes(sizes, classes)
 
 
+def require_room_under_maximum(options: Options, sizes: SizeData) -> None:
+    """Refuse a maximum size under which the catch could not have been landed."""
+    usual_g = np.nanmedian(sizes.mean_weight_g) if sizes.has_weights else options.mean_weight or 0
+    least_g = max(sizes.min_weight_g.max(), options.min_weight or 0, usual_g)
+    if options.max_weight is not None and options.max_weight <= least_g:
+        message = tr(
+            "{maximum:grams} is not above the minimum size and the catch's mean weight. Give it in grams, over "
+            "{least:grams}.",
+            maximum=options.max_weight,
+            least=least_g,
+        )
+        raise InputError(f"--max-weight: {message}")
+
+
 def _column_or_nan(records: Records, role: str) -> Array:
     column = records.column(role)
     return np.full(len(records.months), np.nan) if column is None else column

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from mse.assessment.cohort.options import SelectivityChoice
+from mse.assessment.todays_measures import TODAYS_KEYS
 from mse.core.documents import Document
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
@@ -24,6 +25,10 @@ Selectivity = Literal["weight", "age", "given"]
 
 _NOT_MODELLED = (
     "fleet",
+    "areas",
+    "stock.mixing",
+    "implementation.area_shift",
+    "implementation.opening_rush",
     "past",
     "history_f_month",
     "default_policies",
@@ -68,8 +73,17 @@ def stated_options(species: Scenario) -> Document:
     today = species.today
     if today is None:
         return {}
+    if today.areas or today.rotation:
+        message = tr(
+            "a cohort fit takes the grounds to be fished as one. Remove this key, and try it as a policy on the "
+            "fitted scenario."
+        )
+        raise InputError(f"{species.source}: today.{'areas' if today.areas else 'rotation'}: {message}")
     stated = document_of(today)
     options = {"min_weight": stated.get("min_weight_g"), "closed_months": stated.get("closed_months")}
+    options |= {name: stated.get(key) for name, key in TODAYS_KEYS.items()}
+    if today.min_length_mm:
+        del options["min_weight"]
     if isinstance(today.f_month, Distribution) and not isinstance(today.f_month, Posterior):
         options["f_month"] = stated["f_month"]
     return {name: value for name, value in options.items() if value is not None}

@@ -10,6 +10,7 @@ from mse.assessment import smc
 from mse.assessment.cohort import tables
 from mse.assessment.cohort.checks import Checks
 from mse.assessment.cohort.driver import DriverTest, weigh_driver
+from mse.assessment.cohort.fishing import busy_part_months
 from mse.assessment.cohort.model import CohortModel
 from mse.assessment.cohort.posterior import PosteriorDraws, draw_hatches, sample_chains
 from mse.assessment.cohort.prepare import CohortModels
@@ -78,7 +79,7 @@ def estimate(models: CohortModels, seed: int, progress: Progress) -> CohortEstim
     }
     species = models.prior if len(posteriors) > 1 else model.prior
     posterior = _combined(posteriors)
-    draft = draft_scenario(species, model, posterior, prices)
+    draft = draft_scenario(species, model, posterior, prices, models.trips)
     scenario = draft.load()
     stock = Equilibrium.of(every_draw(with_average_hatching(scenario), posterior.count))
     draws = _draws_to_summarise(scenario, stock, posterior)
@@ -206,6 +207,8 @@ def _mean_yearly_catch_t(model: CohortModel) -> float:
 def _model_notes(
     model: CohortModel, posteriors: dict[Selectivity, PosteriorDraws], spr: Array
 ) -> Iterator[Note]:
+    f_month = np.median(next(iter(posteriors.values())).f_month[:, model.ages :], axis=0)
+    yield from busy_part_months(model.records, f_month, model.fishing.recent, model.options.calendar)
     if len(posteriors) == 2:
         yield caution(
             "cohort_two_selectivities",

@@ -111,7 +111,7 @@ def changes_from_seasons(task: ConditioningTask, model: DepletionModel) -> Chang
     stock = _fished_stock(task, biology, rules, catches, abundance)
     changes.notes += _check_second_pulse(stock, catches, abundance)
     year_strength = set_recruitment(changes, task, stock.hatchlings, abundance.recruits)
-    set_today(changes, task, rules, stock.f_month)
+    set_today(changes, task, rules, biology, stock)
     if cast(SeasonFacts, task.fit.facts)["step"] == "month" and abundance.catchability is not None:
         _set_index(changes, task, abundance.catchability)
     check_catch(changes, stock, catches, year_strength)

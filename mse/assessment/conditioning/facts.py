@@ -14,6 +14,8 @@ class TodaysFishery(TypedDict):
     min_weight_g: float
     closed_months: list[int]
     """From 1."""
+    closure: NotRequired[str]
+    """The ``Calendar.text`` of those months and the closed dates, if there are any."""
 
 
 class ConditionFacts(TypedDict):

@@ -6,8 +6,15 @@ import numpy as np
 
 from mse.assessment.conditioning.changes import Changes
 from mse.assessment.conditioning.facts import TodaysFishery
-from mse.assessment.conditioning.fishing_mortality import LARGEST_F
+from mse.assessment.conditioning.fishing_mortality import LARGEST_F, FishedStock
+from mse.assessment.conditioning.measures import (
+    set_measures,
+    stated_measures,
+    todays_trip_limit,
+    without_the_limit,
+)
 from mse.assessment.conditioning.task import ConditioningTask
+from mse.assessment.todays_measures import weight_at_length_g
 from mse.core.arrays import Array, Flags
 from mse.core.calendars import Calendar
 from mse.core.messages import tr
@@ -39,7 +46,10 @@ def rules_of_the_data(task: ConditioningTask, fished: Flags | None = None) -> Po
     Policy
     """
     options = task.options
-    if options.min_weight is not None:
+    stated = stated_measures(task)
+    if "min_length_mm" in stated:
+        min_weight_g = weight_at_length_g(stated["min_length_mm"], options.min_weight, task.scenario)
+    elif options.min_weight is not None:
         min_weight_g = options.min_weight
     elif task.reference is not None:
         min_weight_g = task.reference.min_weight_g
@@ -57,7 +67,19 @@ def rules_of_the_data(task: ConditioningTask, fished: Flags | None = None) -> Po
         closed = options.closed_months
     else:
         closed = task.reference.closed_months if task.reference else ()
-    return Policy(name=TODAY, min_weight_g=min_weight_g, closed_months=closed, effort=1)
+    if stated.get("max_weight_g", np.inf) <= min_weight_g:
+        raise task.refusal(
+            tr("--max-weight is not above the minimum size of {size:grams}. Raise it.", size=min_weight_g)
+        )
+    return Policy(
+        name=TODAY,
+        min_weight_g=min_weight_g,
+        closed_months=closed,
+        # Monthly catches give each month's own F, whichever of its days were open.
+        closed=stated.get("closed", ()) if fished is None else (),
+        max_weight_g=stated.get("max_weight_g"),
+        effort=1,
+    )
 
 
 def rates_about(rate: float, task: ConditioningTask) -> Array:
@@ -79,7 +101,9 @@ def rest_on_given_rate(changes: Changes, rate: float) -> None:
     )
 
 
-def set_today(changes: Changes, task: ConditioningTask, rules: Policy, f_month: Array) -> None:
+def set_today(
+    changes: Changes, task: ConditioningTask, rules: Policy, biology: Draws, stock: FishedStock
+) -> None:
     """Write ``[today]``, and make it the reference of every job.
 
     Parameters
@@ -90,16 +114,25 @@ def set_today(changes: Changes, task: ConditioningTask, rules: Policy, f_month: 
         The scenario and the user's options.
     rules
         From ``rules_of_the_data``.
-    f_month : array (row, 12) or (row, 1)
-        From ``solve_f``.
+    biology, stock
+        What ``solve_f`` was given, and what it found.
     """
     closed = rules.closed_months if task.options.closed_months is None else task.options.closed_months
-    is_open = Calendar.of(closed).is_open
+    dates = stated_measures(task).get("closed", ())
+    today = Policy.model_validate(dict(rules) | {"closed_months": closed, "closed": dates})
+    is_open = today.calendar.is_open
+    f_month = stock.f_month
     is_monthly = f_month.shape[1] == 12
     if is_monthly:
-        f_month = f_month * is_open
+        f_month = f_month * is_open / today.calendar.part_months.open_share
     if not f_month.any():
         raise task.refusal(tr("all its catch was taken in months that --closed-months closes. Check them."))
+    changes.notes += _check_supply(stock.f_month * is_open if is_monthly else f_month)
+    set_measures(changes, task)
+    twelve_f = f_month if is_monthly else f_month * seasonal_factor(task.scenario) * is_open
+    if limit := todays_trip_limit(changes, task, today, twelve_f):
+        f_month = without_the_limit(biology, stock, today, twelve_f, limit)
+        is_monthly = True
 
     # A month without a catch holds the F that it would have if it were fished.
     mean_f = f_month[:, f_month.any(axis=0)].mean(axis=1)
@@ -118,14 +151,15 @@ def set_today(changes: Changes, task: ConditioningTask, rules: Policy, f_month: 
         min_weight_g=rules.min_weight_g,
         closed_months=list(closed),
     )
+    if today.closed:
+        changes.today["closure"] = today.calendar.text
     if is_monthly and task.scenario.implementation.seasonal_f:
         changes.values["implementation.seasonal_f"] = None
     _raise_ceiling(
         changes, task.scenario, f_month if is_monthly else f_month * seasonal_factor(task.scenario)
     )
-    changes.notes += _check_supply(f_month)
     _explain_size(changes, task, rules)
-    _explain_closure(changes, task, rules)
+    _explain_closure(changes, task, rules, today.calendar)
     changes.notes += _notes_on_costs(task.scenario)
 
 
@@ -166,7 +200,12 @@ def _explain_size(changes: Changes, task: ConditioningTask, rules: Policy) -> No
     if task.options.min_weight is not None:
         changes.assumed["today.min_weight_g"] = tr("Given with --min-weight")
         return
-    changes.assumed["today.min_weight_g"] = tr("That of the reference policy before conditioning")
+    if "min_length_mm" in stated_measures(task):
+        changes.values["today.min_weight_g"] = None
+    else:
+        changes.assumed["today.min_weight_g"] = tr("That of the reference policy before conditioning")
+    if task.options.min_length is not None:
+        return
     changes.notes.append(
         caution(
             "condition_size_assumed",
@@ -177,17 +216,23 @@ def _explain_size(changes: Changes, task: ConditioningTask, rules: Policy) -> No
     )
 
 
-def _explain_closure(changes: Changes, task: ConditioningTask, rules: Policy) -> None:
+def _explain_closure(changes: Changes, task: ConditioningTask, rules: Policy, closure: Calendar) -> None:
     given = task.options.closed_months
     if given is not None:
         changes.assumed["today.closed_months"] = tr("Given with --closed-months")
-        changes.notes += _closure_against_the_data(set(given), without_a_catch=set(rules.closed_months))
-    elif rules.closed_months:
+        changes.notes += _closure_against_the_data(
+            set(closure.months), without_a_catch=set(rules.calendar.months)
+        )
+    elif task.options.closed:
+        changes.notes += _closure_against_the_data(
+            set(closure.months), without_a_catch=set(rules.calendar.months)
+        )
+    elif closure:
         changes.notes.append(
             detail(
                 "condition_closure_assumed",
                 "Today's closure is taken to be {months}. If that is wrong, give it with --closed-months.",
-                months=rules.calendar.label,
+                months=closure.label,
             )
         )
 

@@ -60,7 +60,7 @@ def changes_from_generalized(task: ConditioningTask) -> Changes:
     rules = rules_of_the_data(task, fished=catches.catch_n > 0)
     recruits = _graded_recruits(changes, task, catches, seasons)
     stock = _fished_stock(task, biology, rules, catches, recruits)
-    set_today(changes, task, rules, stock.f_month)
+    set_today(changes, task, rules, biology, stock)
     if task.scenario.recruitment.curve:
         _keep_spawners_per_recruit(changes, task, biology, rules, stock.f_month)
     if _facts(task)["catch_unit"]:

@@ -46,7 +46,7 @@ def changes_from_two_stage(task: ConditioningTask) -> Changes:
     mean_catch_t = np.array([catches["observed"].mean()])
     stock = solve_f(biology, rules, hatchlings_for, mean_catch_t, _yearly_catch_t)
     year_strength = set_recruitment(changes, task, stock.hatchlings, july_biomass_t)
-    set_today(changes, task, rules, stock.f_month)
+    set_today(changes, task, rules, biology, stock)
     _check_catch(changes, stock, catches, year_strength)
     return changes
 

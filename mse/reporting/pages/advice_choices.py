@@ -7,24 +7,25 @@ import numpy as np
 import pandas as pd
 
 from mse.analysis.facts import AdviseFacts, AdviseInputs
+from mse.core.calendars import Calendar
 from mse.core.messages import tr
 from mse.core.result import Result
 from mse.core.wording import capital, chance, change, percent
 from mse.reporting import charts
 from mse.reporting.page import Section
-from mse.reporting.pages.advice_phrases import actions
+from mse.reporting.pages.advice_phrases import MEASURES, actions, tested_policies
 from mse.reporting.pages.recommendation import requirements, verdict_label
 from mse.reporting.pages.reversals import reversal_section
 from mse.reporting.words import objective_word, sentences
 
 _MAIN_CHOICES = 7
-_LEVERS = ["min_weight_g", "closed_months", "level", "rule"]
+_LEVERS = ["min_weight_g", "closed_months", "level", "rule", MEASURES]
 
 
 def choice_sections(result: Result) -> Iterator[Section]:
     """The main choices, their gain and risk, what would reverse the advice, and then every policy."""
     facts = cast(AdviseFacts, result.facts)
-    tested = result.tables["tested"]
+    tested = tested_policies(result)
     today = tested[tested["policy"] == facts["reference"]].iloc[0]
     instructions = {row["policy"]: actions(row, today) for _, row in tested.iterrows()}
     instructions[facts["reference"]] = tr("keep today's rules")
@@ -48,16 +49,28 @@ def choice_sections(result: Result) -> Iterator[Section]:
     )
     yield Section(
         tr("Every policy that was tested"),
-        sentences(shortlist, requirements(facts)),
+        sentences(shortlist, *_not_tried(result), requirements(facts)),
         table=_choices_table(tested.sort_values("gain", ascending=False), names, facts),
         folded=True,
     )
 
 
+def _not_tried(result: Result) -> Iterator[str]:
+    """The options that would widen the search."""
+    if result.record["inputs"]["policies"]:
+        return
+    closures = map(Calendar.from_text, result["closed_months"].unique())
+    if not any(each.part_months for each in closures):
+        yield tr("Closures were tried by whole months; --try-dates tries dates too.")
+    if not result.facts["scenario"].get("areas"):
+        yield tr("To try closing part of the grounds, give that part with --closable-share.")
+
+
 def _main_choices(tested: pd.DataFrame, facts: AdviseFacts) -> pd.DataFrame:
     """Today's, the advice, the best use of each lever alone, the best rule, and then the leaders."""
     by_gain = tested.sort_values("gain", ascending=False).set_index("policy")
-    changed = by_gain[_LEVERS] != by_gain.loc[facts["reference"], _LEVERS]
+    levers = by_gain[_LEVERS].assign(**{MEASURES: [each.label_after_size for each in by_gain[MEASURES]]})
+    changed = levers != levers.loc[facts["reference"]]
     changes_one = changed[changed.sum(axis="columns") == 1]
     best_alone = [changes_one[lever].idxmax() for lever in _LEVERS if changes_one[lever].any()]
     in_order = filter(None, [facts["reference"], facts["subject"], *best_alone, *by_gain.index])
@@ -93,7 +106,7 @@ def _gain_against_risk(tested: pd.DataFrame, names: Mapping[str, str], facts: Ad
         "rule": tested["rule"] != "",
     }
     kinds = np.select(list(is_of_kind.values()), list(is_of_kind), default="other")
-    points = tested.assign(kind=kinds, policy=tested["policy"].map(names))
+    points = tested.drop(columns=MEASURES).assign(kind=kinds, policy=tested["policy"].map(names))
     return Section(
         tr("Gain against risk"),
         tr("Each point is a policy that was tested in the closed loop. The dashed line is the risk limit."),

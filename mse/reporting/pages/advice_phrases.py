@@ -9,7 +9,11 @@ from mse.analysis.facts import Side
 from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.messages import tr, translatable
+from mse.core.result import Result
 from mse.core.wording import listed, percent, two_figures
+from mse.inputs.measures import NO_MEASURES, Measures
+from mse.reporting.measure_words import measure_actions, measures_in, measures_label
+from mse.reporting.words import calendar_words, closure_label
 
 _RULE_ACTIONS = {
     "hockey_stick": translatable("cut effort in a year that starts with a poor stock"),
@@ -18,9 +22,16 @@ _RULE_ACTIONS = {
     "msy_catch": translatable("set a quota at the estimated MSY"),
     "latent_productivity": translatable("set a quota at mean latent productivity"),
 }
-_SHARES = ("gear.discard_mortality", "costs.share_of_value", "stock.weight_cv", "stock.female_share")
+_SHARES = (
+    "implementation.area_shift",
+    "gear.discard_mortality",
+    "costs.share_of_value",
+    "stock.weight_cv",
+    "stock.female_share",
+)
 _MONTHLY_RATES = ("natural_mortality", "spawning_mortality", "f_month", "k_per_month")
 _CLEARER_AS_ODDS = 0.36
+MEASURES = "further_measures"
 
 
 class Threshold(TypedDict):
@@ -32,13 +43,38 @@ class Threshold(TypedDict):
     threshold: float
 
 
+def tested_policies(result: Result) -> pd.DataFrame:
+    """The table ``tested``, with each policy's ``Measures`` in the column ``MEASURES``."""
+    tested = result.tables["tested"]
+    stored = result.facts.get("tested_measures", {})
+    measures = [measures_in(stored.get(name, {})) for name in tested["policy"]]
+    return tested.assign(**{MEASURES: pd.Series(measures, tested.index, object)})
+
+
+def todays_limits(today: pd.Series, scenario: Document) -> list[str]:
+    """Today's closure if it has dates, and its further measures: ``closed 16 May to 30 June``, ``5 days a week``."""
+    calendar = Calendar.from_text(today["closed_months"])
+    stated = scenario.get("today", {})
+    measures = today[MEASURES]
+    measures = measures._replace(
+        days_per_week=measures.days_per_week or stated.get("days_per_week"),
+        vessels=measures.vessels or stated.get("vessels"),
+    )
+    each_alone = (Measures()._replace(**{name: value}) for name, value in measures._asdict().items())
+    labels = [closure_label(calendar) if calendar.part_months else "", *map(measures_label, each_alone)]
+    return list(filter(None, labels))
+
+
 def actions(policy: pd.Series, today: pd.Series) -> str:
     """What a row of the tested policies changes, as a list of instructions: ``close Aug and cut effort by 10%``."""
+    measures, todays = (row.get(MEASURES, NO_MEASURES) for row in (policy, today))
     steps = [
-        *_size_action(policy["min_weight_g"], today["min_weight_g"]),
+        # A new minimum length is among the measures.
+        *(() if measures.min_length_mm else _size_action(policy["min_weight_g"], today["min_weight_g"])),
         *_closure_actions(
             Calendar.from_text(policy["closed_months"]), Calendar.from_text(today["closed_months"])
         ),
+        *measure_actions(measures, todays),
         *_effort_action(policy["level"], has_closure=bool(policy["closed_months"])),
     ]
     if policy["rule"] in _RULE_ACTIONS:
@@ -64,12 +100,18 @@ def _size_action(size_g: float, today_g: float) -> Iterator[str]:
 def _closure_actions(calendar: Calendar, todays_calendar: Calendar) -> Iterator[str]:
     newly_closed = calendar - todays_calendar
     newly_open = todays_calendar - calendar
-    if newly_closed and todays_calendar and not newly_open:
-        yield tr("close {months} as well", months=newly_closed.label)
+    changed = Calendar.of(spans=set(calendar.spans) - set(todays_calendar.spans))
+    is_longer = not newly_open and len(changed.spans) == 1 and changed & todays_calendar
+    if is_longer and changed.part_months:
+        yield tr("lengthen the closure to run from {dates}", dates=calendar_words(changed))
+    elif is_longer and newly_closed.part_months:
+        yield tr("lengthen the closure to the whole of {months}", months=changed.label)
+    elif newly_closed and todays_calendar and not newly_open:
+        yield tr("close {months} as well", months=calendar_words(newly_closed))
     elif newly_closed:
-        yield tr("close {months}", months=newly_closed.label)
+        yield tr("close {months}", months=calendar_words(newly_closed))
     if newly_open:
-        yield tr("open {months}", months=newly_open.label)
+        yield tr("open {months}", months=calendar_words(newly_open))
 
 
 def _effort_action(effort: float, has_closure: bool) -> Iterator[str]:
@@ -120,6 +162,8 @@ def _growth_pace(factor: float, scenario: Document) -> str:
 
 
 def _with_unit(key: str, value: float) -> str:
+    if key == "stock.mixing":
+        return tr("{share:percent} a month", share=value)
     if key in _SHARES:
         return percent(value)
     if key.endswith("growth_per_day"):

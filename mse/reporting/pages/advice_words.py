@@ -12,7 +12,7 @@ from mse.core.messages import tr
 from mse.core.result import Result
 from mse.core.wording import capital, change_range
 from mse.reporting.page import blocking_in
-from mse.reporting.pages.advice_phrases import actions
+from mse.reporting.pages.advice_phrases import actions, tested_policies, todays_limits
 from mse.reporting.pages.effect import certainty
 from mse.reporting.pages.recommendation import buyers_sentence, preface, size_limit, why_not
 from mse.reporting.pages.reversals import reversal_sentence
@@ -45,17 +45,24 @@ def finding(result: Result) -> str:
         return sentences(tr("No advice can be given."), *blocking_in(facts["scenario"]))
     if facts["subject"] is None:
         return tr("Keep today's rules: no other policy that was tried makes a difference within the limits.")
-    tested = result.tables["tested"].set_index("policy", drop=False)
+    tested = tested_policies(result).set_index("policy", drop=False)
     choice = _Choice(tested.loc[facts["subject"]], tested.loc[facts["reference"]], facts)
     reversal = reversal_sentence(result.tables["reversals"], facts, facts["scenario"])
     return sentences(
         *preface(facts["scenario"]),
         *_BY_VERDICT[verdict](choice),
+        _todays_limits(choice),
         size_limit(facts["limits"]),
         buyers_sentence(choice.policy),
         _tie(tested, facts),
         reversal,
     )
+
+
+def _todays_limits(choice: _Choice) -> str:
+    if not (limits := todays_limits(choice.today, choice.facts["scenario"])):
+        return ""
+    return tr("Each choice starts from today's rules: {rules:listed}.", rules=limits)
 
 
 def _tie(tested: pd.DataFrame, facts: AdviseFacts) -> str:

@@ -83,7 +83,9 @@ def _todays_f(today: TodaysFishery) -> str:
     median, lower, upper = today["f_month"]
     values = {
         "size": today["min_weight_g"],
-        "closure": closure_label(Calendar.of(today["closed_months"])),
+        "closure": closure_label(
+            Calendar.of(today["closed_months"]) | Calendar.from_text(today.get("closure", ""))
+        ),
         "median": median,
     }
     if span := from_to(f"{lower:.2g}", f"{upper:.2g}"):

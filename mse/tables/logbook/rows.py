@@ -50,6 +50,8 @@ class Logbook:
     catch: Array
     """NaN where it is blank, and negative on a credit note."""
     effort: RowEffort | None
+    trips: Groups | None
+    """Each row's trip, if the table tells them apart."""
     lists_trips: bool
     """Whether a time without a row had no fishing. In a table of fleets' totals, it is missing."""
     notes: list[Note]
@@ -131,6 +133,7 @@ def read_logbook(table: Table, catch_role: str) -> Logbook:
         labels=labels,
         catch=catch,
         effort=effort,
+        trips=trips,
         lists_trips=lists_trips,
         notes=notes,
     )
