@@ -106,9 +106,11 @@ def uncertain_inputs(draws: Draws) -> dict[str, Array]:
     life = life_table(draws)
     inputs = {key: draws[key] for key in scenario.uncertain() if not _NO_SINGLE_INPUT.fullmatch(key)}
     if scenario.today:
-        f_month = np.broadcast_to(todays_f(draws), (draws.count, 12))[:, scenario.today.calendar.is_open]
-        months_fished = (f_month > 0).sum(axis=1)
-        inputs["today.f_month"] = f_month.sum(axis=1) / np.maximum(months_fished, 1)
+        calendar = scenario.today.calendar
+        f_month = np.broadcast_to(todays_f(draws), (draws.count, 12))[:, calendar.is_open]
+        shares = calendar.open_share[calendar.is_open] * (f_month > 0)
+        months_fished = np.where(shares.any(axis=1), shares.sum(axis=1), 1)
+        inputs["today.f_month"] = (f_month * shares).sum(axis=1) / months_fished
     if steepness_model := SteepnessModel.of(draws, life):
         inputs["recruitment.steepness"] = steepness_model.steepness
     if premium := scenario.market.premium:

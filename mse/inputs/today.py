@@ -122,10 +122,11 @@ class Today(Spec):
 
     @property
     def usual_f(self) -> float:
-        """The mean F of the open months, with each value at its point."""
+        """The mean F of the open months, each by its open share of days, with values at their points."""
         by_month = self.f_month if isinstance(self.f_month, tuple) else (self.f_month,) * 12
-        open_f = [point_of(f) for month, f in enumerate(by_month, 1) if month not in self.calendar.months]
-        return sum(open_f) / len(open_f) if open_f else 0.0
+        shares: list[float] = self.calendar.open_share.tolist()
+        f_year = sum(share * point_of(f) for share, f in zip(shares, by_month, strict=True) if share)
+        return f_year / sum(shares) if any(shares) else 0.0
 
     @model_validator(mode="after")
     def _sizes_agree(self) -> Self:

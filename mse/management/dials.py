@@ -61,6 +61,7 @@ def with_default_rules(reference: Policy) -> Iterator[Policy]:
                 name=tr(rule.title),
                 min_weight_g=reference.min_weight_g,
                 closed_months=reference.closed_months,
+                closed=reference.closed,
                 f_month=None if sets_quota else reference.usual_f,
                 effort=None if sets_quota else reference.usual_effort,
                 rule=with_defaults,

@@ -68,7 +68,7 @@ def procedure_for(policy: Policy, scenario: Scenario, reference: Policy | None =
         To hand to the closed loop.
     """
     rule = rule_of(policy)
-    context = _context(policy, scenario)
+    context = _context(policy, scenario, reference or policy)
     seasons, first_month = scenario.management.seasons, scenario.management.first_month
     if seasons and rule.by_season:
         managed = [
@@ -113,7 +113,7 @@ def _natural_mortality(policy: Policy, scenario: Scenario) -> float:
     return float(fished_natural_mortality(Draws.point(scenario), policy)[0])
 
 
-def _context(policy: Policy, scenario: Scenario) -> Context:
+def _context(policy: Policy, scenario: Scenario, reference: Policy) -> Context:
     survey = scenario.observation.survey
     return Context(
         policy_name=policy.name,
@@ -121,6 +121,8 @@ def _context(policy: Policy, scenario: Scenario) -> Context:
         usual_f=scenario.usual_f(policy) if scenario.today else policy.usual_f,
         first_month=scenario.management.first_month,
         closed_months=policy.unfished_months,
+        calendar=policy.calendar,
+        history_calendar=reference.calendar,
         natural_mortality=_natural_mortality(policy, scenario),
         biomass_cv=_biomass_cv(scenario),
         early_survey_places=tuple(

@@ -5,8 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
+import numpy as np
 from pydantic import StrictBool
 
+from mse.core.arrays import Array
+from mse.core.calendars import ALWAYS_OPEN, Calendar
 from mse.inputs.base import NonNegativeNumber, key
 from mse.inputs.policy import Policy
 from mse.inputs.rules import Advises, RuleSpec
@@ -46,6 +49,16 @@ class Context:
     """Those of every survey up to the middle of that year, ascending."""
     season: Callable[[], SeasonOutlook] | None = None
     """For a rule that decides by season: what is known of this one. The fields above are then the season's too."""
+    calendar: Calendar = ALWAYS_OPEN
+    """The policy's closed days. ``closed_months`` has only the months with no fishing at all."""
+    history_calendar: Calendar = ALWAYS_OPEN
+    """Those of the history."""
+
+    @property
+    def open_shares(self) -> Array:
+        """The share of each month's days that the policy leaves open, by place in the management year."""
+        from_january = (self.calendar | Calendar.of(self.closed_months)).open_share
+        return np.roll(from_january, 1 - self.first_month)
 
     @property
     def usual_level(self) -> float:

@@ -88,11 +88,9 @@ def planned_f(scenario: Scenario, policy: Policy, season: FishingSeason) -> Arra
     for name, segment in scenario.fleet.segments.items():
         share = np.array(segment.effort_share) * draws[f"fleet.segments.{name}.catchability"][0]
         own = policy.segments.get(name)
-        closure = (
-            {}
-            if own is None or own.closed_months is None
-            else {"closed_months": own.closed_months, "closed": ()}
-        )
+        closure = {}
+        if own and (own.closed_months is not None or own.closed is not None):
+            closure = {"closed_months": own.closed_months or (), "closed": own.closed or ()}
         f_month += share * _f_by_month(draws, policy.model_copy(update=closure))
     return f_month[_months_of(scenario, season)]
 

@@ -103,10 +103,13 @@ NEEDS_ANOTHER = (
         translatable("Each policy states its own minimum size and closure."),
         only_if_set=True,
     ),
-    Unused(
-        "today.closed_months",
-        lambda job: not (job.scales_to_today or job.from_today or conditions.averages_todays_f(job)),
-        translatable("Each policy states its own minimum size and closure."),
-        only_if_set=True,
+    *(
+        Unused(
+            key,
+            lambda job: not (job.scales_to_today or job.from_today or conditions.averages_todays_f(job)),
+            translatable("Each policy states its own minimum size and closure."),
+            only_if_set=True,
+        )
+        for key in ("today.closed_months", "today.closed")
     ),
 )

@@ -156,8 +156,10 @@ class Job:
     @property
     def has_closure(self) -> bool:
         """Whether any month may be closed. A rule that reads data may close months of its own."""
-        in_grids = any(grid.closed_months != ((),) for grid in self.grids)
-        named = any(each.closed_months or each.segments or not each.is_constant for each in self.fished)
+        in_grids = any(
+            grid.closed_months != ((),) or any(grid.closed) or grid.closure_days for grid in self.grids
+        )
+        named = any(each.calendar or each.segments or not each.is_constant for each in self.fished)
         return named or in_grids or self.name == "calibrate"
 
     @cached_property

@@ -47,7 +47,7 @@ def _offered(chosen: state.ChosenScenario) -> dict[str, Policy]:
         return offered
     kinds = _kinds_of(offered.values())
     reference = policies.reference_policy()
-    levers = {"min_weight_g": reference.min_weight_g, "closed_months": reference.closed_months}
+    levers = {key: getattr(reference, key) for key in ("min_weight_g", "closed_months", "closed")}
     for name, rule in _RIVALS.items():
         if rule["kind"] not in kinds:
             offered[name] = Policy.model_validate({"name": name, **levers, "rule": rule})

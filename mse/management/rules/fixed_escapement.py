@@ -15,7 +15,7 @@ from mse.management.series import quotient
 from mse.operating_model.exchange import Advice, Observations
 
 
-def f_to_leave(biomass_t: Array, target_t: Array, open_months: int) -> Array:
+def f_to_leave(biomass_t: Array, target_t: Array, open_months: float) -> Array:
     r"""The monthly F that would by itself take a biomass down to a target over a season.
 
     .. math:: F = \frac{1}{n} \max\left(\ln \frac{B}{T}, 0\right)
@@ -26,15 +26,15 @@ def f_to_leave(biomass_t: Array, target_t: Array, open_months: int) -> Array:
         :math:`B`, as the season starts.
     target_t : array (replicate,)
         :math:`T`, the biomass to leave.
-    open_months : int
-        :math:`n`, the length of the season.
+    open_months : float
+        :math:`n`, the length of the season. A month counts by its open share of days.
 
     Returns
     -------
     array (replicate,)
         A month. NaN where the biomass is, or the target is not above 0.
     """
-    return np.asarray(np.log(np.maximum(quotient(biomass_t, target_t), 1)) / max(open_months, 1))
+    return np.asarray(np.log(np.maximum(quotient(biomass_t, target_t), 1)) / (open_months or 1))
 
 
 class Rule(DataRule[BiomassSeries]):
@@ -86,7 +86,7 @@ class Rule(DataRule[BiomassSeries]):
             return Advice(
                 quota_t=np.maximum(biomass_t - target_t, 0), fitted=np.ones_like(missing), failed=missing
             )
-        f_month = np.nan_to_num(f_to_leave(biomass_t, target_t, 12 - len(context.closed_months)))
+        f_month = np.nan_to_num(f_to_leave(biomass_t, target_t, float(context.open_shares.sum())))
         return Advice(f_month=f_month / context.f_per_level, fitted=np.ones_like(missing), failed=missing)
 
     def tuning_ranges(self) -> dict[str, Range]:

@@ -96,7 +96,7 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
         return Advice(f_month=context.usual_level * share, fitted=estimate.fitted, failed=estimate.failed)
 
     def due(self, context: Context) -> tuple[int, ...]:
-        return (0, *(int(place) for place in np.flatnonzero(_is_open(context)) if place))
+        return (0, *(int(place) for place in np.flatnonzero(context.open_shares) if place))
 
     def tuning_ranges(self) -> dict[str, Range]:
         return {"target_share": (0.05, 0.9)}
@@ -107,8 +107,8 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
     def _f_month(self, estimate: TwoPulses, rows: Flags, seen: Observations, context: Context) -> Array:
         """Project from the last report to the end of the last open month."""
         assert context.usual_f is not None
-        is_open = _is_open(context)
-        end = np.flatnonzero(is_open)[-1] + 1
+        open_shares = context.open_shares
+        end = np.flatnonzero(open_shares)[-1] + 1
         reported, mortality = estimate.months_reported, self._mortality(context)
         rhythm = rhythm_of(self.second_pulse, seen.first_month)[:end]
         # Recruits arrive in the middle of their month.
@@ -116,7 +116,7 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
         first_n, second_n = estimate.usual_pulses_n[rows].T
         target_n = self.target_share * (first_n * np.exp(-mortality * end) + second_n * second_survival.sum())
 
-        def months_in(fished: Flags) -> Array:
+        def months_in(fished: Array) -> Array:
             """How many of those months each group lives through."""
             to_come = fished[reported:end]
             return np.append(to_come.sum(), to_come[::-1].cumsum()[::-1] - to_come / 2)
@@ -129,8 +129,8 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
         )
         # Months that are past but not yet reported count as fished in full, which errs on the safe side.
         is_past = np.arange(12) < seen.now % 12
-        unfished_n *= np.exp(-context.usual_f * months_in(is_open & is_past))
-        return f_that_leaves(target_n, unfished_n, months_in(is_open & ~is_past))
+        unfished_n *= np.exp(-context.usual_f * months_in(open_shares * is_past))
+        return f_that_leaves(target_n, unfished_n, months_in(open_shares * ~is_past))
 
     @model_validator(mode="after")
     def _has_a_pulse(self) -> Self:
@@ -140,8 +140,3 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
                 "second_pulse",
             )
         return self
-
-
-def _is_open(context: Context) -> Flags:
-    """By place in the management year."""
-    return ~np.isin((context.first_month - 1 + np.arange(12)) % 12 + 1, context.closed_months)

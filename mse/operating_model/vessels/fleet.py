@@ -17,6 +17,7 @@ from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Outcomes, f_at_sea
 from mse.operating_model.prices import Prices
 from mse.operating_model.vessels.agent_model import VesselModel
+from mse.operating_model.vessels.allowance import Allowance, part_open
 from mse.operating_model.vessels.foresight import VesselArrays
 from mse.operating_model.vessels.lease import Bids, Prospects, clear_market
 from mse.operating_model.vessels.vessel import SegmentConditions, Vessel
@@ -81,13 +82,14 @@ class VesselFleet(WholeFleet):
         self._crew_income = np.zeros((len(om.segments), om.timeline.years, om.draws.count))
         self._fixed_costs = np.zeros_like(self._crew_income)
         self._advised_f = np.zeros_like(self._f_month)
+        self._legal_share = self._plan.legal_share[:, : len(om.segments)]
         self._statistics: list[list[dict[str, float]]] = []
 
     def follow(self, advice: Advice, now: int) -> None:
         super().follow(advice, now)
         year, step = divmod(now, 12)
         if self._quota_t is None:
-            self._advised_f[step:] = self._f_month[step:]
+            self._advised_f[step:] = self._f_month[step:] * self._legal_share[step:]
         if step > 0:
             return
         self._days_per_f = self._usual_days_per_f / self._creep
@@ -101,8 +103,10 @@ class VesselFleet(WholeFleet):
         if start % 12 == 0 and self._policy.sharing == "transferable":
             self._lease_quota(population, start)
         for now in range(start, end):
-            self._show_conditions(population, now)
+            allowed = self._allowance(now % 12)
+            self._show_conditions(population, now, allowed)
             planned = self._collect_plans()
+            self._plan.legal_share[now % 12] = np.tile(allowed.legal_share, (2, 1))
             self._plan.f_month[now % 12] = planned.f_month.reshape(-1, len(self._models))
             if self._individual_quotas:
                 # Each vessel keeps to its own quota.
@@ -113,7 +117,7 @@ class VesselFleet(WholeFleet):
     def year_end(self, year: int) -> Outcomes:
         outcomes = super().year_end(year)
         if self._fleet.behaviour != "fixed":
-            outcomes["over_days"] = share_over(self._advised_f, self._most_f())
+            outcomes["over_days"] = share_over(self._advised_f, self._most_f() * part_open(self._open_share))
         if self._individual_quotas:
             landed_t = np.array([sum(model.agents.get("yield_t")) for model in self._models])
             outcomes["shortfall_t"] = np.maximum(outcomes["shortfall_t"] - landed_t, 0)
@@ -178,13 +182,18 @@ class VesselFleet(WholeFleet):
         ]
         return _ratio(np.array(days, float).T, self._days_per_f)
 
-    def _allowed_days(self, step: int) -> Array:
-        """For a vessel, as ``[segment, replicate]``: an equal part of its segment's effort."""
+    def _allowance(self, step: int) -> Allowance:
+        """For a vessel: an equal part of its segment's effort."""
         vessels = np.array([[len(each) for each in model.by_segment] for model in self._models]).T
         days = self._f_month[step] * self._days_per_f / np.maximum(vessels, 1)
-        if self._fleet.behaviour == "fixed":
-            return days
-        return np.minimum(days, [[segment.max_days] for segment in self._fleet.segments.values()])
+        max_days = np.array([[segment.max_days] for segment in self._fleet.segments.values()])
+        return Allowance.of(
+            days,
+            max_days=None if self._fleet.behaviour == "fixed" else max_days,
+            open_share=part_open(self._open_share[step] * ~self._closed[step]),
+            legal_share=self._legal_share[step],
+            only_legal=self._individual_quotas,
+        )
 
     def _vessel_arrays(self) -> VesselArrays:
         return VesselArrays.of(self._fleet, [model.by_segment for model in self._models])
@@ -219,8 +228,9 @@ class VesselFleet(WholeFleet):
         for step, now in enumerate(range(start, start + 12)):
             _, value_per_day = self._catch_rates(population, now, last_f)
             most_per_day_t, _ = self._catch_rates(population, now, np.zeros_like(last_f))
+            allowed = self._allowance(step)
             most_days, days_per_t_left, compliance = vessels.intentions(
-                self._allowed_days(step), self._plan.quota_share[step], value_per_day, most_per_day_t
+                allowed.days, self._plan.quota_share[step], value_per_day, most_per_day_t, allowed.time_share
             )
             days = np.minimum(most_days, days_per_t_left * left_t)
             f_month = _ratio(vessels.effective_days(days, compliance, value_per_day.shape), self._days_per_f)
@@ -245,15 +255,15 @@ class VesselFleet(WholeFleet):
             months.append(Prospects(most_days, days_per_t_left, catch_per_day_t, margin_per_day))
         return Prospects(*map(np.array, zip(*months, strict=True)))
 
-    def _show_conditions(self, population: Population, now: int) -> None:
+    def _show_conditions(self, population: Population, now: int, allowed: Allowance) -> None:
         """Vessels see the month's catch rates as they would be at last month's effort."""
         step = now % 12
         _, value_per_day = self._catch_rates(population, now, self._last_f)
         most_per_day_t, _ = self._catch_rates(population, now, np.zeros_like(self._last_f))
-        allowed_days = self._allowed_days(step)
         for replicate, model in enumerate(self._models):
             for segment, conditions in enumerate(model.conditions):
-                conditions.allowed_days = float(allowed_days[segment, replicate])
+                conditions.allowed_days = float(allowed.days[segment, replicate])
+                conditions.time_share = float(allowed.time_share[segment, replicate])
                 conditions.value_per_day = value_per_day[:, segment, replicate].tolist()
                 conditions.most_per_day_t = most_per_day_t[:, segment, replicate].tolist()
                 if self._individual_quotas:

@@ -54,9 +54,14 @@ class VesselArrays(NamedTuple):
         )
 
     def intentions(
-        self, allowed_days: Array, quota_share: Array, value_per_day: Array, most_per_day_t: Array
+        self,
+        allowed_days: Array,
+        quota_share: Array,
+        value_per_day: Array,
+        most_per_day_t: Array,
+        time_share: Array | None = None,
     ) -> Intentions:
-        """``Vessel.plan`` for all at once. The first two arguments are ``[segment, replicate]``."""
+        """``Vessel.plan`` for all at once. The days and the two shares are ``[segment, replicate]``."""
         fleet = self.fleet
         days = allowed_days[self.segment, self.replicate]
         compliance = np.full(len(days), COMPLYING)
@@ -69,6 +74,8 @@ class VesselArrays(NamedTuple):
             margin = np.maximum(revenue - self.cost_per_day, 0)
             full_time = self.cost_per_day * fleet.full_time_margin
             share = np.divide(margin, full_time, out=np.sign(margin), where=full_time > 0)
+            if time_share is not None:
+                share = np.minimum(share, 1) * time_share[self.segment, self.replicate]
             days = np.minimum(days, self.max_days * share)
         most_t = self.own(most_per_day_t, compliance)
         share_of_left = np.maximum(quota_share[self.segment, self.replicate], 0)

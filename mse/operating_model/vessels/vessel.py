@@ -24,6 +24,8 @@ class SegmentConditions:
     """For a day of keeping undersized animals; None where all comply."""
     fuel_factor: float = 1.0
     allowed_days: float = 0.0
+    time_share: float = 1.0
+    """The share of ``max_days`` that is left in a month that is partly closed."""
     quota_share: float | None = None
     """The share of its own quota left that a vessel may aim for; None without individual quotas."""
     # Each of these three is a pair, for COMPLYING and CHEATING.
@@ -88,7 +90,8 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
             if revenue <= cost:
                 days = 0.0
             elif revenue < cost * (1 + conditions.full_time_margin):
-                days = min(days, conditions.max_days * (revenue / cost - 1) / conditions.full_time_margin)
+                full_time_days = conditions.max_days * conditions.time_share
+                days = min(days, full_time_days * (revenue / cost - 1) / conditions.full_time_margin)
         if conditions.quota_share is not None and days > 0:
             most_t = conditions.most_per_day_t[self.cheats] * self.skill
             left_t = max(self.quota_t - self.yield_t, 0.0)
