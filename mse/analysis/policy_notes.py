@@ -12,7 +12,7 @@ from mse.inputs.scenario import Scenario
 
 
 def size_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
-    """A caution if the minimum size falls, or if it rises and the scenario has nobody break it."""
+    """A caution if the minimum size falls, or if either limit tightens and the scenario has nobody break it."""
     if recommended.min_weight_g < today.min_weight_g:
         yield caution(
             "size_unseen",
@@ -20,7 +20,8 @@ def size_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterat
             "are assumed.",
             size_g=today.min_weight_g,
         )
-    if recommended.min_weight_g > today.min_weight_g and scenario.implementation.undersized_share == 0:
+    is_stricter = recommended.min_weight_g > today.min_weight_g or recommended.heaviest_g < today.heaviest_g
+    if is_stricter and scenario.implementation.undersized_share == 0:
         yield caution(
             "size_obeyed",
             "The new size is taken to be obeyed, and animals that are put back to grow like the rest. Any that are "

@@ -19,7 +19,7 @@ def in_weights(scenario: Scenario, policies: PolicySet) -> PolicySet:
     InputError
         If the scenario has no length–weight relation, or a length weighs as much as the maximum size.
     """
-    if not (any(map(_has_length, policies.policy)) or any(map(_grid_has_length, policies.grid))):
+    if not (any(map(has_length, policies.policy)) or any(map(grid_has_length, policies.grid))):
         return policies
     named = tuple(policy_in_weights(scenario, policy, policies.source) for policy in policies.policy)
     grids = tuple(
@@ -31,7 +31,7 @@ def in_weights(scenario: Scenario, policies: PolicySet) -> PolicySet:
 
 def policy_in_weights(scenario: Scenario, policy: Policy, source: str) -> Policy:
     """As :func:`in_weights`, for one policy from the file ``source``."""
-    if not _has_length(policy):
+    if not has_length(policy):
         return policy
     where = f"{source}: policy.{policy.name}"
     own = with_weight(policy, _relation(scenario, policy.min_length_mm, where))
@@ -44,7 +44,8 @@ def policy_in_weights(scenario: Scenario, policy: Policy, source: str) -> Policy
     return own
 
 
-def _has_length(policy: Policy) -> bool:
+def has_length(policy: Policy) -> bool:
+    """Whether it, or any of its segments or areas, has a minimum length."""
     tables: list[Policy | SegmentPolicy | AreaPolicy] = [
         policy,
         *policy.segments.values(),
@@ -53,7 +54,8 @@ def _has_length(policy: Policy) -> bool:
     return any(table.min_length_mm for table in tables)
 
 
-def _grid_has_length(grid: Grid) -> bool:
+def grid_has_length(grid: Grid) -> bool:
+    """Whether it, or any of its areas, has a minimum length."""
     in_areas = (own.min_length_mm for areas in grid.areas or () for own in areas.values())
     return bool(grid.min_length_mm) or any(in_areas)
 

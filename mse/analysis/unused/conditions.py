@@ -6,12 +6,35 @@ from itertools import pairwise
 from mse.analysis.unused.job import Job, sets_quota
 from mse.inputs.distributions import Distribution
 from mse.inputs.policy import Policy
+from mse.inputs.policy_lengths import grid_has_length, has_length
 
 
 def none_exponential(job: Job) -> bool:
     """Whether no life history has a ``growth_per_day``."""
     seasons = job.scenario.stock.seasons.values()
     return all(sex.growth_per_day is None for season in seasons for sex in (season.female, season.male))
+
+
+def has_no_length(job: Job) -> bool:
+    """Whether neither growth nor any minimum size that is fished at is a length."""
+    scenario = job.scenario
+    if any(
+        sex.length_max_mm for season in scenario.stock.seasons.values() for sex in season.by_sex().values()
+    ):
+        return False
+    in_past = scenario.today and scenario.today.min_length_mm and past_at_todays_size(job)
+    varied = "min_length_mm" in (job.options.get("vary") or {})
+    return not (in_past or varied or any(map(has_length, job.fished)) or any(map(grid_has_length, job.grids)))
+
+
+def has_maximum_size(job: Job) -> bool:
+    """Whether any animal is too heavy to land, anywhere."""
+    today = job.scenario.today
+    in_past = [today] if today and job.loop and job.scenario.past else []
+    tables = (*job.fished, *job.grids, *job.by_area, *in_past)
+    return any(vars(table).get("max_weight_g") for table in tables) or "max_weight_g" in (
+        job.options.get("vary") or {}
+    )
 
 
 def unlanded_grades(job: Job) -> list[str]:

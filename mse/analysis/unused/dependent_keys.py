@@ -29,6 +29,11 @@ NEEDS_ANOTHER = (
         translatable("Growth is not exponential. Only growth_per_day needs a start."),
     ),
     Unused(
+        "stock.length_weight",
+        conditions.has_no_length,
+        translatable("Neither growth nor any minimum size here is a length."),
+    ),
+    Unused(
         "stock.growth_groups",
         lambda job: job.scenario.stock.weight_cv == 0,
         translatable("Without stock.weight_cv, a cohort has one weight."),
@@ -70,8 +75,12 @@ NEEDS_ANOTHER = (
         translatable("Every policy here sets a quota, and none an F."),
     ),
     Unused(
-        "implementation.undersized_share implementation.undersized_from_ratio gear.discard_mortality "
-        "fleet.segments.*.gear.discard_mortality",
+        "implementation.undersized_share gear.discard_mortality fleet.segments.*.gear.discard_mortality",
+        lambda job: not (any(job.minimum_sizes_g) or conditions.has_maximum_size(job)),
+        translatable("No policy here has a minimum size."),
+    ),
+    Unused(
+        "implementation.undersized_from_ratio",
         lambda job: not any(job.minimum_sizes_g),
         translatable("No policy here has a minimum size."),
     ),
@@ -98,7 +107,13 @@ NEEDS_ANOTHER = (
         ),
     ),
     Unused(
-        "today.min_weight_g",
+        "today.max_weight_g",
+        lambda job: not (job.scales_to_today or job.from_today or (job.loop and job.scenario.past)),
+        translatable("Each policy states its own maximum size."),
+        only_if_set=True,
+    ),
+    Unused(
+        "today.min_weight_g today.min_length_mm",
         lambda job: not (job.scales_to_today or job.from_today or conditions.past_at_todays_size(job)),
         translatable("Each policy states its own minimum size and closure."),
         only_if_set=True,

@@ -59,6 +59,16 @@ def _of_job(job):
         f"{job}-seasons": case(job, inputs.IN_SEASONS, inputs.FIXED, "management.seasons"),
         f"{job}-areas": case(job, inputs.AREAS, inputs.BY_AREA, f"{_OF_AREAS} {_BY_AREA}"),
         f"{job}-even-areas": case(job, inputs.EVEN_AREAS, inputs.OPEN, _OF_AREAS, "areas.*.effort_share"),
+        f"{job}-lengthening": case(
+            job, inputs.LENGTHENING, inputs.FIXED, "stock.seasons.all.female stock.length_weight"
+        ),
+        f"{job}-no-length": case(
+            job, inputs.WEIGHED, inputs.FIXED, "stock.length_weight today.min_length_mm"
+        ),
+        f"{job}-by-length": case(
+            job, inputs.WEIGHED, inputs.BY_LENGTH, "stock.length_weight *.*.min_length_mm"
+        ),
+        f"{job}-maximum": case(job, inputs.BY_TABLE, inputs.AT_MOST, _NEED_A_LIMIT),
         f"{job}-bare": case(job, inputs.WITH_TODAY, inputs.FIXED, _NEED_ANOTHER),
         f"{job}-open": case(job, inputs.BY_TABLE, inputs.OPEN, _NEED_A_LIMIT),
     }

@@ -216,6 +216,16 @@ def other(seen, f):
     return f
 """
 
+WEIGHED = edited(WITH_TODAY, {"stock.length_weight": {"a": 1e-4, "b": 3}, "today.min_weight_g": None})
+_LENGTHENING = {"length_max_mm": 230, "k_per_month": 0.25, "mature_weight_g": 600, "mature_steepness": 3}
+LENGTHENING = edited(WEIGHED, {"stock.seasons.all.female": _LENGTHENING})
+BY_LENGTH = policy_set(LARGER, reference={"name": "now", "min_length_mm": 135, "f_month": 0.2}) | {
+    "grid": [{"min_length_mm": [150], "f_month": [0.25]}]
+}
+
+AT_MOST = policy_set(
+    {"name": "other", "f_month": 0.3}, reference={"name": "now", "f_month": 0.2, "max_weight_g": 600}
+)
 TARGETS = pd.DataFrame(
     [["a", "value", 360, "3 4", 0.3, 1.1], ["b", "spawners", 450, "", 0.3, 0.9]],
     columns=["table", "metric", "min_weight_g", "closed_months", "f_month", "relative"],
@@ -242,6 +252,13 @@ SPECIAL = {
         )
     ],
     "stock.brooding_months": [[5, 6, 7]],
+    "stock.natural_mortality_by_age": ["lorenzen"],
+    "today.min_length_mm": [170],
+    "today.max_weight_g": [700],
+    "policy.*.max_weight_g": [700],
+    "grid.*.max_weight_g": [[700]],
+    "grid.*.min_length_mm": [[190]],
+    "policy.*.segments.*.min_length_mm": [190],
     "stock.seasons.*.months": [
         Together(
             {
