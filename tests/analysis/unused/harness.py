@@ -138,12 +138,18 @@ def keys_of(spec, prefix="") -> Iterator[Key]:
         value = getattr(spec, name)
         if not holds_tables(declared):
             yield Key(prefix + name, type(spec), name, value)
-        elif isinstance(value, Spec):
-            yield from keys_of(value, f"{prefix}{name}.")
-        elif value:
-            items = value if isinstance(value, dict) else {item_key(v, i): v for i, v in enumerate(value)}
-            for part, item in items.items():
-                yield from keys_of(item, f"{prefix}{name}.{part}.")
+        else:
+            yield from _keys_under(value, f"{prefix}{name}.")
+
+
+def _keys_under(value, prefix):
+    """A grid holds lists of lists of tables."""
+    if isinstance(value, Spec):
+        yield from keys_of(value, prefix)
+    elif value:
+        items = value if isinstance(value, dict) else {item_key(v, i): v for i, v in enumerate(value)}
+        for part, item in items.items():
+            yield from _keys_under(item, f"{prefix}{part}.")
 
 
 def holds_tables(declared):
