@@ -32,10 +32,12 @@ def portrait(scenario: Scenario, reference: Policy) -> dict[str, pd.DataFrame]:
     shares = hatch_shares(draws)[0]
     strongest_month = int(shares.argmax())
     grades = [f"{grade.name} ({grade.from_g:,.12g} g+)" for grade in scenario.market.ascending()]
-    fishing: dict[str, Array | float] = {
-        tr("Without fishing"): 0.0,
-        tr("Under today's policy"): allowed_f(draws, reference),
-    }
+    fished = (
+        tr("Under today's policy, but for its trip limit")
+        if reference.trip_limit_kg
+        else tr("Under today's policy")
+    )
+    fishing: dict[str, Array | float] = {tr("Without fishing"): 0.0, fished: allowed_f(draws, reference)}
     cohorts = [
         _by_age(group, biomass_kg=_cohort_biomass_kg(life, strongest_month, reference, f_month))
         for group, f_month in fishing.items()

@@ -300,6 +300,17 @@ class Scenario(Spec):
         return self
 
     @model_validator(mode="after")
+    def _trips_have_a_scale(self) -> Self:
+        if (
+            self.today
+            and self.today.trip_limit_kg
+            and (self.recruitment.curve or self.evidence.relative_catch)
+        ):
+            message = tr("needs today's hatching in animals: remove it, or the curve or relative catches.")
+            raise problem(message, "today.trip_limit_kg")
+        return self
+
+    @model_validator(mode="after")
     def _recruits_are_alive(self) -> Self:
         curve = self.recruitment.curve
         if curve and curve.recruit_age_months >= self.stock.lifespan_months:

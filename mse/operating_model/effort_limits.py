@@ -6,6 +6,7 @@ import numpy as np
 
 from mse.core.arrays import Array, sum_in_order
 from mse.inputs.measures import Measures
+from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 
 _DAYS_IN_A_WEEK = 7.0
@@ -61,6 +62,11 @@ class EffortLimits(NamedTuple):
         by_month = self.by_month.reshape(12, *(1,) * (open_share.ndim - 1))
         allowed = sum_in_order((by_month * open_share).reshape(12, -1)).reshape(open_share.shape[1:])
         return 12 * np.maximum(1 - allowed / self.wanted_months, 0)
+
+
+def without_trip_limit(policy: Policy) -> Policy:
+    """The same policy with none, for what depends only on the F that is really applied."""
+    return policy.model_copy(update={"trip_limit_kg": None})
 
 
 def effort_multiplier(scenario: Scenario, measures: Measures) -> Array:

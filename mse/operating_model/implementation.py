@@ -7,19 +7,22 @@ from typing import Protocol
 import numpy as np
 
 from mse.core.arrays import Array, Flags, sum_in_order
-from mse.inputs.policy import Policy, SegmentPolicy
+from mse.inputs.policy import Policy
 from mse.operating_model.accounts import Accounts, whole_fleet_accounts
 from mse.operating_model.area_effort import closed_everywhere
 from mse.operating_model.areas import FishedAreas
 from mse.operating_model.carry_over import QuotaBank
-from mse.operating_model.effort_limits import EffortLimits, effort_multiplier
+from mse.operating_model.effort_limits import EffortLimits
 from mse.operating_model.exchange import Advice
 from mse.operating_model.faults import creep, with_changed_biology
-from mse.operating_model.fishing import f_per_level, open_month_factor, policy_f
+from mse.operating_model.fishing import f_per_level, open_month_factor
+from mse.operating_model.fleet_shares import (
+    segments_quota_shares,
+    share_of_f,
+    share_over,
+    usual_catch_pattern,
+)
 from mse.operating_model.gear import blank_mortality, gear_at_age
-from mse.operating_model.grid_layout import Fishing
-from mse.operating_model.hatching import hatch_shares
-from mse.operating_model.landings import landings_t
 from mse.operating_model.loop_kernel import advance
 from mse.operating_model.loop_layout import F_MONTH, NO_QUOTA, YIELD_T, FishingPlan, Population
 from mse.operating_model.model import OperatingModel
@@ -27,15 +30,13 @@ from mse.operating_model.outcomes import Outcomes
 from mse.operating_model.part_months import legal_part, mean_f, months_fished, record_legal_shares
 from mse.operating_model.prices import Prices
 from mse.operating_model.season_quota import SeasonQuotas
+from mse.operating_model.trip_limit import TripLimit
 
 QUOTA_CEILING_F = 3.0
 """The most F in a month with which a quota is pursued, where the scenario gives no ceiling."""
 
 QUOTAS_BY_VESSEL = ("individual", "transferable")
 """The ways of sharing a quota that need vessels as agents."""
-
-_PATTERN_F = 0.1
-"""The F that gives the usual pattern of catch, where the history has none."""
 
 
 class ImplementationModel(Protocol):
@@ -79,19 +80,23 @@ class WholeFleet:
         f_by_month = np.broadcast_to(f_per_level(draws, policy.by_effort), (draws.count, 12))
         self._f_per_level = f_by_month.T[months, None]
         self._scales_level = policy.by_effort or om.scenario.implementation.seasonal_f is not None
-        self._share_of_f = _share_of_f(om)
+        self._share_of_f = share_of_f(om)
         everywhere = closed_everywhere(om.scenario, policy)
         self._calendars = [policy.calendar_for(segment) | everywhere for segment in om.segments]
         self._open_by_policy = np.array([each.open_share[months] for each in self._calendars]).T[..., None]
         self._closed_by_policy: Flags = self._open_by_policy == 0
         self._has_part_months = any(each.part_months for each in self._calendars)
 
-        self._limits = EffortLimits.of(om.scenario, policy.measures)
-        self._multiplier = (self._limits.by_month if self._limits else np.ones(12))[months, None, None]
+        self._effort_limits = EffortLimits.of(om.scenario, policy.measures)
+        self._multiplier = (self._effort_limits.by_month if self._effort_limits else np.ones(12))[
+            months, None, None
+        ]
         self._capacity = np.minimum(self._multiplier, 1)
 
+        self._trips = TripLimit(om, policy.trip_limit_kg) if policy.trip_limit_kg else None
+
         self._common_quota = policy.sharing == "common"
-        self._pool_shares = np.ones(1) if self._common_quota else _segments_quota_shares(om, policy)
+        self._pool_shares = np.ones(1) if self._common_quota else segments_quota_shares(om, policy)
         pools = len(self._pool_shares)
         self._plan = FishingPlan(
             f_month=np.zeros((12, len(om.metiers), draws.count)),
@@ -152,20 +157,33 @@ class WholeFleet:
             self._advance(population, *months)
 
     def _advance(self, population: Population, start: int, end: int) -> None:
-        advance(
-            classes=self._classes,
-            recruitment=self._recruitment,
-            gear=self._gear,
-            population=population,
-            mortality=self._mortality,
-            plan=self._plan,
-            truth=self._om.truth,
-            start=start,
-            end=end,
-        )
+        self._within_trip_limit(population, self._plan, start, end)
         self._prices.revalue(start, end)
         if self._has_part_months or self._om.legal_share:
             record_legal_shares(self._om, self._plan, range(start, end), self._quota_t is not None)
+
+    def _within_trip_limit(self, population: Population, plan: FishingPlan, start: int, end: int) -> None:
+        if self._trips is None:
+            self._as_planned(population, plan, start, end)
+            return
+        for now in range(start, end):
+            self._trips.fish(self._as_planned, population, plan, now, self._is_open_by_metier(now))
+
+    def _as_planned(self, population: Population, plan: FishingPlan, start: int, end: int) -> None:
+        advance(
+            self._classes,
+            self._recruitment,
+            self._gear,
+            population,
+            self._mortality,
+            plan,
+            self._om.truth,
+            start,
+            end,
+        )
+
+    def _is_open_by_metier(self, now: int) -> Flags:
+        return np.tile(self._was_open[now % 12], (len(self._om.metiers) // len(self._calendars), 1))
 
     def year_end(self, year: int) -> Outcomes:
         left_t = sum_in_order(self._plan.quota_left_t)
@@ -206,17 +224,7 @@ class WholeFleet:
     @cached_property
     def usual_catch_pattern(self) -> Array:
         """The catch ``[month, replicate]`` of an average year, under this size and closure at the history's F."""
-        om = self._om
-        history = om.reference.as_history(om.scenario.history_f_month or None)
-        f_month = policy_f(om.draws, history) if history.level else _PATTERN_F * f_per_level(om.draws, False)
-        closed_to_all = reduce(and_, self._calendars)
-        if closed_to_all.part_months:
-            f_month = f_month * closed_to_all.open_share
-        f_month = f_month * effort_multiplier(om.scenario, self._policy.measures)
-        hatchlings = hatch_shares(om.draws)
-        fishing = Fishing.as_told(self._policy.min_weight_g, f_month, self._policy.heaviest_g)
-        by_grade = landings_t(om.life, hatchlings, fishing, closed_to_all.is_open)
-        return by_grade.sum(axis=2).T[om.timeline.calendar_months]
+        return usual_catch_pattern(self._om, self._policy, reduce(and_, self._calendars))
 
     def _use_gear_of(self, policy: Policy, changed: OperatingModel | None = None) -> None:
         om = changed or self._om
@@ -228,6 +236,8 @@ class WholeFleet:
     def _meet_faults(self, year: int) -> None:
         om = self._om
         self._creep = creep(om.draws, year - om.timeline.past_years + 1)[-1]
+        if self._trips:
+            self._trips.creep = self._creep
         self._reported_share = 1 - om.draws["faults.unreported_share"]
         if changed := with_changed_biology(om, year):
             self._use_gear_of(self._policy, changed)
@@ -245,9 +255,9 @@ class WholeFleet:
             self._meet_faults(year)
         # Effort can move only out of the closures that are known when the year starts.
         months_closed = sum_in_order(np.where(self._closed, 1.0, 1 - self._open_share))
-        if self._limits:
+        if self._effort_limits:
             from_january = np.argsort(self._om.timeline.calendar_months)
-            months_closed = self._limits.months_lost((self._open_share * ~self._closed)[from_january])
+            months_closed = self._effort_limits.months_lost((self._open_share * ~self._closed)[from_january])
         self._open_month_factor = open_month_factor(self._effort_shift, months_closed)
         self._seasons.start_year(advice.quota_steps)
         self._take_up_quota(advice, year)
@@ -278,7 +288,7 @@ class WholeFleet:
 
     def _plan_effort(self, level: Array, year: int, step: int) -> None:
         f_month = level * self._f_per_level[step:] if self._scales_level else level
-        if self._limits:
+        if self._effort_limits:
             # The share below 1 applies after the ceiling, and so lowers that too.
             f_month = f_month * np.maximum(self._multiplier[step:], 1) * (self._capacity[step:] > 0)
         closed_f = f_month * self._closed_season_share
@@ -290,7 +300,7 @@ class WholeFleet:
             closed_f = np.minimum(closed_f, self._max_f)
             open_f = np.minimum(open_f, self._max_f)
         self._plan_f(open_f, closed_f, step)
-        if self._limits:
+        if self._effort_limits:
             self._f_month[step:] *= self._capacity[step:]
         if self._om.scenario.fleet:
             self._f_month[step:] *= self._share_of_f[step:]
@@ -300,7 +310,7 @@ class WholeFleet:
     def _plan_quota(self, year: int, step: int) -> None:
         closed = self._closed[step:]
         max_f = (QUOTA_CEILING_F if self._max_f is None else self._max_f) * self._creep
-        if self._limits:
+        if self._effort_limits:
             max_f = max_f * self._capacity[step:]
         self._plan_f(max_f * self._share_of_f[step:], self._closed_season_f(year), step)
 
@@ -345,33 +355,3 @@ class WholeFleet:
         if by_metier.shape[1] == segments:
             return by_metier
         return by_metier[:, :segments] + by_metier[:, segments:]
-
-
-def share_over(asked_f: Array, most_f: Array) -> Array:
-    """The share of each replicate's F ``[…, replicate]`` that lies above a ceiling."""
-    over_f, all_f = (
-        sum_in_order(f.reshape(-1, f.shape[-1])) for f in (np.maximum(asked_f - most_f, 0), asked_f)
-    )
-    return np.divide(over_f, all_f, out=np.zeros_like(over_f), where=all_f > 0)
-
-
-def _effort_shares(om: OperatingModel) -> Array:
-    """``[month of the management year, segment]``."""
-    if om.scenario.fleet is None:
-        return np.ones((12, 1))
-    from_january = np.array([segment.effort_share for segment in om.scenario.fleet.segments.values()])
-    return from_january.T[om.timeline.calendar_months]
-
-
-def _share_of_f(om: OperatingModel) -> Array:
-    """The part of the advised F that each segment exerts: its share of effort times its catchability."""
-    if om.scenario.fleet is None:
-        return np.ones((12, 1, 1))
-    catchability = np.array([om.of_segment(segment, "catchability") for segment in om.segments])
-    return _effort_shares(om)[..., None] * catchability
-
-
-def _segments_quota_shares(om: OperatingModel, policy: Policy) -> Array:
-    """As the policy states them, or else as each segment's mean share of effort."""
-    stated = [policy.segments.get(segment, SegmentPolicy()).quota_share for segment in om.segments]
-    return _effort_shares(om).mean(axis=0) if None in stated else np.array(stated, float)

@@ -16,8 +16,9 @@ from mse.core.arrays import Array, Flags, Ints
 STOCK_ROWS = 5
 HATCHED, SPAWNERS, SPAWNER_BIOMASS_T, BIOMASS_AFTER_T, DISCARDS_T = range(STOCK_ROWS)
 # The rows of ``MonthlyTruth.catch``. AVAILABLE is the catch in animals for each unit of F.
-CATCH_ROWS = 5
-F_MONTH, YIELD_T, VALUE, AVAILABLE, UNDERSIZED_T = range(CATCH_ROWS)
+# FORGONE_F is the further F that the same trips would have applied without a trip limit.
+CATCH_ROWS = 6
+F_MONTH, YIELD_T, VALUE, AVAILABLE, UNDERSIZED_T, FORGONE_F = range(CATCH_ROWS)
 # The rows of ``Mortality.fished``. ``AgeClasses.unfished`` has the first two.
 MORTALITY_ROWS = 3
 SURVIVAL, EXPOSURE, TOTAL_Z = range(MORTALITY_ROWS)

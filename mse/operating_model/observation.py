@@ -11,7 +11,7 @@ from mse.inputs.scenario import Scenario
 from mse.operating_model.exchange import Observations, Sees
 from mse.operating_model.faults import FaultyReports
 from mse.operating_model.hatch_forecast import hatch_forecasts
-from mse.operating_model.loop_layout import AVAILABLE, BIOMASS_AFTER_T, F_MONTH, YIELD_T
+from mse.operating_model.loop_layout import AVAILABLE, BIOMASS_AFTER_T, F_MONTH, FORGONE_F, YIELD_T
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.part_months import legal_part
 
@@ -162,6 +162,9 @@ class Observer:
         catch_n = (f_month * catch[AVAILABLE]).sum(axis=2)
         catch_t = (catch[YIELD_T] * (f_month > 0)).sum(axis=2)
         numbers = _ratio(catch_n, f_total, np.nan)
+        # Effort is that of the trips made, so a limit on each holds the catch rate down in good months.
+        forgone_f = 0.0 if self._perfect else catch[FORGONE_F].sum(axis=2)
+        within_limit = _ratio(f_total, f_total + forgone_f, 1.0)
         catchability = self._catchability
         if faults := self._faults:
             numbers = faults.apparent_numbers(numbers)
@@ -169,7 +172,7 @@ class Observer:
             catch_t, catch_n, f_total = (
                 each * faults.reported[:, months] for each in (catch_t, catch_n, f_total)
             )
-        index = catchability * numbers**self._power
+        index = catchability * numbers**self._power * within_limit
         effort = np.where(catch_n > 0, _ratio(catch_n, index, 0.0), f_total / catchability)
 
         seen_t = catch_t * error("catch")

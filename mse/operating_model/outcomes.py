@@ -10,6 +10,7 @@ from mse.operating_model.loop_layout import (
     BIOMASS_AFTER_T,
     DISCARDS_T,
     F_MONTH,
+    FORGONE_F,
     HATCHED,
     SPAWNER_BIOMASS_T,
     SPAWNERS,
@@ -91,8 +92,11 @@ def true_outcomes(om: OperatingModel) -> Outcomes:
 
 
 def f_at_sea(catch: Array) -> Array:
-    """The F that is paid for, from ``[…, F_MONTH…, replicate]``. Nobody sails in a month with nothing to land."""
-    return catch[..., F_MONTH, :] * (catch[..., YIELD_T, :] > 0)
+    """The F that is paid for, from ``[…, F_MONTH…, replicate]``.
+
+    Nobody sails in a month with nothing to land. A trip that a limit cuts short is paid for in full.
+    """
+    return (catch[..., F_MONTH, :] + catch[..., FORGONE_F, :]) * (catch[..., YIELD_T, :] > 0)
 
 
 def sum_to_years(monthly: Array) -> Array:

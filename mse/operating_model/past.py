@@ -4,6 +4,7 @@ from mse.inputs.policy import Policy
 from mse.operating_model.implementation import WholeFleet
 from mse.operating_model.loop_layout import NO_QUOTA, Population
 from mse.operating_model.model import OperatingModel
+from mse.operating_model.trip_limit import TripLimit
 
 
 class PastFleet(WholeFleet):
@@ -24,6 +25,7 @@ class PastFleet(WholeFleet):
             "rotation": today.rotation,
         }
         self._size_g: float | None = None
+        self._known_trips = TripLimit(om, today.trip_limit_kg) if today.trip_limit_kg else None
 
     def fish(self, population: Population, start: int, end: int) -> None:
         known_from = min(max(start, self._first_known), end)
@@ -31,6 +33,8 @@ class PastFleet(WholeFleet):
         for now in range(known_from, end):
             self._plan_known_month(now)
             super().fish(population, now, now + 1)
+            if self._known_trips:
+                self._known_trips.add_trips(now)
 
     def _plan_known_month(self, now: int) -> None:
         known = now - self._first_known
@@ -43,5 +47,7 @@ class PastFleet(WholeFleet):
         self._f_month[step] = self._known_f[known] * self._share_of_f[step]
         self._plan.legal_share[step] = 1.0
         self._plan.quota_share[step] = NO_QUOTA
+        # The known F is what any trip limit left.
+        self._trips = None
         # These months' hatches are known too, so spawners do not scale them.
         self._recruitment = self._recruitment._replace(has_steepness=False)

@@ -11,6 +11,8 @@ import numpy as np
 
 from mse.biology.yearly_map import YearlyMap
 from mse.core.arrays import Array
+from mse.core.errors import InputError
+from mse.core.messages import tr
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model.accounts import SteadyBooks
@@ -74,6 +76,13 @@ def year_class(draws: Draws, policy: Policy, level: Array) -> YearClass:
         Yield per recruit, spawners per recruit and the like, in each draw. Under a rotation, they are the means
         over the year classes of a cycle.
     """
+    if policy.trip_limit_kg:
+        problem = tr(
+            "under a trip limit F depends on the size of the stock, so there are no results for each recruit. "
+            "Reference points need them, and so does a grid's reference under a stock–recruit curve. "
+            "Give a reference policy without the limit, or use `mse run`."
+        )
+        raise InputError(f"{draws.scenario.source}: policy.{policy.name}.trip_limit_kg: {problem}")
     first, *others = (_one_year_class(draws, each, level) for each in turns_of(policy))
     return _mean([first, *others]) if others else first
 

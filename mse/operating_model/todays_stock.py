@@ -12,6 +12,7 @@ from mse.core.messages import tr
 from mse.inputs.distributions import Distribution, Posterior
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
+from mse.operating_model.effort_limits import without_trip_limit
 from mse.operating_model.fishing import f_over_year, paid_f_by_month, policy_fishing
 from mse.operating_model.grid_kernel import evaluate
 from mse.operating_model.grid_layout import Fishing
@@ -42,6 +43,8 @@ class TodaysStock(NamedTuple):
         """The equilibrium under the scenario's ``[today]``, which it must have, as the fleet applies it."""
         today = draws.scenario.today
         assert today is not None
+        if today.trip_limit_kg:
+            return cls._under_trip_limit(draws, Policy.of_today(today))
         if draws.scenario.fleet or draws.scenario.areas_matter:
             return cls._simulated(draws)
         hatchlings = mean_hatchlings(draws)
@@ -53,6 +56,14 @@ class TodaysStock(NamedTuple):
             for fishing in (policy_fishing(draws, Policy.of_today(today)), no_fishing)
         )
         return cls(fished[VALUE_METRIC], fished[BIOMASS_METRIC], unfished[BIOMASS_METRIC])
+
+    @classmethod
+    def _under_trip_limit(cls, draws: Draws, policy: Policy) -> "TodaysStock":
+        # The closed loop is built on this module, hence the late import.
+        from mse.operating_model.settling import settled_value_and_biomass_t
+
+        unfished_t = _todays_year_class(draws, 0.0).lifetime["spawner_biomass_t"]
+        return cls(*settled_value_and_biomass_t(draws, policy), unfished_t)
 
     @classmethod
     def _simulated(cls, draws: Draws) -> "TodaysStock":
@@ -148,7 +159,7 @@ def _todays_year_class(draws: Draws, effort: float) -> "YearClass":
     from mse.operating_model.per_recruit import year_class
 
     assert draws.scenario.today is not None
-    policy = Policy.of_today(draws.scenario.today)
+    policy = without_trip_limit(Policy.of_today(draws.scenario.today))
     draws = replace(draws, scenario=draws.scenario.model_copy(update={"costs": None}))
     return year_class(draws, policy, np.full(draws.count, effort))
 

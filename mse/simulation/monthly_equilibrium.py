@@ -23,6 +23,7 @@ from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Yearly
 from mse.operating_model.per_recruit import in_constant_conditions
 from mse.operating_model.prices import Prices
+from mse.operating_model.settling import settle
 from mse.operating_model.timeline import lifespan_years
 from mse.simulation.closed_loop import after_history, project
 from mse.simulation.equilibrium import Equilibrium, GridMetric, UseBlock
@@ -151,16 +152,30 @@ class MonthlyEquilibrium(Equilibrium):
 
     def _spawner_biomass_t(self, policy: Policy) -> Array:
         om, start = self._at_todays_hatching
+        if policy.trip_limit_kg:
+            start = settle(om, start, policy)
         return _settled_year(om, start, policy)["spawner_biomass_t"]
 
     def _settled_hatching(self, policy: Policy) -> Array:
         """Over today's."""
         if self.steepness_model is None:
             return np.ones(self.draws.count)
-        # In a run, a stock that cannot renew itself dwindles for ever, and fishing it goes on costing.
-        return np.maximum(self._hatching(self._spawner_biomass_t(policy)), EXTINCT)
+        if policy.trip_limit_kg:
+            return self._under_trip_limit(policy).yearly_hatchlings
+        return self._never_extinct(self._spawner_biomass_t(policy))
+
+    def _never_extinct(self, spawner_biomass_t: Array) -> Array:
+        """In a run, a stock that cannot renew itself dwindles for ever, and fishing it goes on costing."""
+        return np.maximum(self._hatching(spawner_biomass_t), EXTINCT)
+
+    def _under_trip_limit(self, policy: Policy) -> Population:
+        """A limit lets a smaller stock be fished harder, so there may be two equilibria. This starts from today's."""
+        om, start = self._at_todays_hatching
+        return settle(om, start, policy, self._never_extinct if self.steepness_model else None)
 
     def _with_settled_hatching(self, start: Population, policy: Policy) -> Population:
+        if policy.trip_limit_kg:
+            return self._under_trip_limit(policy)
         return start._replace(yearly_hatchlings=self._settled_hatching(policy))
 
 

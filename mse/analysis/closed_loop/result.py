@@ -119,9 +119,9 @@ def _dynamics_tables(run: Projections, options: RunOptions) -> dict[str, pd.Data
     else:
         draws = Draws.random(scenario, range(min(run.replicates, _STABILITY_DRAWS)), options.seed)
     tables = {}
-    if fixed := [policy for policy in run.policies if policy.is_fixed]:
+    if fixed := [policy for policy in run.policies if policy.is_fixed and not policy.trip_limit_kg]:
         tables["stability"] = stability_table(draws, fixed)
     history = run.reference.as_history(scenario.history_f_month)
-    if history.is_fixed:
+    if history.is_fixed and not history.trip_limit_kg:
         tables["cobweb"] = cobweb_table(map_at(scenario, history, np.array([scenario.usual_f(history)])))
     return tables

@@ -8,13 +8,15 @@ import pandas as pd
 from mse.analysis.closed_loop.runs import Projections, RunOptions
 from mse.analysis.facts import MsyFacts
 from mse.analysis.reference.status import msy_levels
-from mse.core.arrays import Array
+from mse.core.arrays import Array, Ints, sum_in_order
 from mse.inputs.draws import Draws
 from mse.inputs.fleet import ALL
 from mse.inputs.policy import Policy
+from mse.operating_model.effort_limits import without_trip_limit
 from mse.operating_model.faults import creep
+from mse.operating_model.loop_layout import FORGONE_F
 from mse.operating_model.model import OperatingModel
-from mse.operating_model.outcomes import Yearly
+from mse.operating_model.outcomes import Yearly, sum_to_years
 from mse.operating_model.spawning_ratio import biomass_if_unfished_t, unfished_biomass_per_hatchling_t
 
 _MSY_REPLICATES = 40
@@ -23,13 +25,19 @@ _MOSTLY = 0.8
 """With a smaller share of replicates that have an MSY, those that do would misrepresent the stock."""
 _IF_UNFISHED = "all.biomass_if_unfished_t"
 """The full stop keeps it out of the table of trajectories."""
+_FORGONE_F = "all.forgone_f"
+"""The part of the year's effort that a trip limit kept from being F."""
 _KOBE_COLUMNS = ["policy", "year", "f_over_f_msy", "spawners_over_msy", "share_green"]
 
 
 def spawning_without_fishing(om: OperatingModel) -> Callable[[], Yearly]:
     """The further outcome that ``status_tables`` needs of a run."""
     per_hatchling_t = unfished_biomass_per_hatchling_t(om)
-    return lambda: {_IF_UNFISHED: biomass_if_unfished_t(om, per_hatchling_t)}
+    forgone_f = om.truth.catch[12 * om.timeline.past_years :, :, FORGONE_F]
+    return lambda: {
+        _IF_UNFISHED: biomass_if_unfished_t(om, per_hatchling_t),
+        _FORGONE_F: sum_to_years(sum_in_order(forgone_f.swapaxes(0, 1))).T,
+    }
 
 
 def status_tables(run: Projections, options: RunOptions) -> tuple[dict[str, pd.DataFrame], MsyFacts]:
@@ -53,7 +61,7 @@ def status_tables(run: Projections, options: RunOptions) -> tuple[dict[str, pd.D
             if options.deterministic
             else Draws.random(scenario, range(count), options.seed)
         )
-        msy = msy_levels(draws, run.reference)
+        msy = msy_levels(draws, without_trip_limit(run.reference))
         facts = MsyFacts(replicates=count, with_peak=int(msy.is_peak.sum()))
         if msy.is_peak.mean() >= _MOSTLY:
             used = np.flatnonzero(msy.is_peak)
@@ -61,7 +69,7 @@ def status_tables(run: Projections, options: RunOptions) -> tuple[dict[str, pd.D
             parts = [
                 _by_year(
                     policy.name,
-                    run.outcomes[policy.name]["f_at_sea"][used] * catchability / msy.f_at_sea[used, None],
+                    _applied_f(run.outcomes[policy.name], used, catchability) / msy.f_at_sea[used, None],
                     run.outcomes[policy.name]["spawners"][used] / msy.spawners[used, None],
                 )
                 for policy in run.policies
@@ -72,6 +80,10 @@ def status_tables(run: Projections, options: RunOptions) -> tuple[dict[str, pd.D
             )
     means = kobe.drop(columns="year").groupby("policy").mean()
     return {"stock_status": status.join(means, on="policy"), "kobe": kobe}, facts
+
+
+def _applied_f(yearly: Yearly, used: Ints, catchability: Array) -> Array:
+    return yearly["f_at_sea"][used] * catchability - yearly[_FORGONE_F][used]
 
 
 def _spr(yearly: Yearly) -> float:
@@ -85,7 +97,7 @@ def _spr(yearly: Yearly) -> float:
 
 def _fishes_alike(policy: Policy, reference: Policy) -> bool:
     """Another size or closure has another MSY."""
-    return all(
+    return policy.effort_by_month == reference.effort_by_month and all(
         policy.min_weight_for(name) == reference.min_weight_for(name)
         and policy.calendar_for(name) == reference.calendar_for(name)
         for name in (ALL, *policy.segments, *reference.segments)

@@ -28,7 +28,7 @@ class WeightCurve(NamedTuple):
         """At the scenario's point values, for a fleet that keeps to the policy's size and closure."""
         today = scenario.today if policy.by_effort or policy.level is None else None
         levels = {"f_month": None, "effort": 1.0} if today else {"f_month": 1.0, "effort": None}
-        fixed = policy.model_copy(update={"rule": None, "sharing": "common", **levels})
+        fixed = policy.model_copy(update={"rule": None, "sharing": "common", "trip_limit_kg": None, **levels})
         as_told = {"max_f_month": None, "undersized_share": 0.0, "closed_season_share": 0.0}
         implementation = scenario.implementation.model_copy(update=as_told)
         accepted = scenario.model_copy(update={"implementation": implementation})

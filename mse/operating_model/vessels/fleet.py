@@ -10,9 +10,10 @@ from mse.core.streams import uniforms
 from mse.inputs.policy import Policy
 from mse.operating_model.accounts import Accounts, days_per_f, fuel_factor, segment_accounts, with_totals
 from mse.operating_model.exchange import Advice
-from mse.operating_model.implementation import QUOTAS_BY_VESSEL, WholeFleet, share_over
-from mse.operating_model.loop_kernel import advance, landings_per_f
-from mse.operating_model.loop_layout import F_MONTH, NO_QUOTA, VALUE, YIELD_T, Population
+from mse.operating_model.fleet_shares import share_over
+from mse.operating_model.implementation import QUOTAS_BY_VESSEL, WholeFleet
+from mse.operating_model.loop_kernel import landings_per_f
+from mse.operating_model.loop_layout import F_MONTH, FORGONE_F, NO_QUOTA, VALUE, YIELD_T, Population
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Outcomes, f_at_sea
 from mse.operating_model.prices import Prices
@@ -219,6 +220,7 @@ class VesselFleet(WholeFleet):
         om = self._om
         plan = self._plan._replace(
             f_month=np.empty_like(self._plan.f_month),
+            legal_share=self._plan.legal_share.copy(),
             quota_share=np.full_like(self._plan.quota_share, NO_QUOTA),
         )
         prices = Prices(om)
@@ -236,17 +238,7 @@ class VesselFleet(WholeFleet):
             f_month = _ratio(vessels.effective_days(days, compliance, value_per_day.shape), self._days_per_f)
             f_month = np.maximum(f_month, _TOKEN_F)
             last_f = plan.f_month[step] = f_month.reshape(last_f.shape)
-            advance(
-                self._classes,
-                self._recruitment,
-                self._gear,
-                population,
-                self._mortality,
-                plan,
-                om.truth,
-                now,
-                now + 1,
-            )
+            self._within_trip_limit(population, plan, now, now + 1)
             prices.revalue(now, now + 1)
             per_day_t, value_per_day = self._rates_of(om.truth.catch[now])
             catch_per_day_t = vessels.own(per_day_t, compliance)
@@ -281,6 +273,10 @@ class VesselFleet(WholeFleet):
             now=now,
             f=f_month,
         )
+        if self._trips:
+            per_f *= np.where(self._is_open_by_metier(now), self._trips.share(per_f[:, YIELD_T], now), 1)[
+                :, None
+            ]
         catch_t = self._by_compliance(per_f[:, YIELD_T])
         value = self._by_compliance(per_f[:, VALUE] * self._prices.level(now))
         return _ratio(catch_t, self._days_per_f), _ratio(value, self._days_per_f)
@@ -313,7 +309,7 @@ class VesselFleet(WholeFleet):
 
     def _rates_of(self, catch: Array) -> tuple[Array, Array]:
         """The tonnes and value ``[compliance, segment]`` that a day's fishing gave, from a month's catch."""
-        days = self._by_compliance(catch[:, F_MONTH]) * self._days_per_f
+        days = self._by_compliance(catch[:, F_MONTH] + catch[:, FORGONE_F]) * self._days_per_f
         catch_t, value = (_ratio(self._by_compliance(catch[:, row]), days) for row in (YIELD_T, VALUE))
         return catch_t, value
 
