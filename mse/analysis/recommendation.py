@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mse.analysis.measure_change import MONTHS_LIKE_A_DOUBLING
 from mse.analysis.metrics.paired import is_within_noise
 from mse.core.arrays import Array, Flags, Ints
 from mse.core.calendars import Calendars
@@ -20,8 +21,6 @@ RUINOUS_COST = 0.5
 _TWO_TO_ONE = 2 / 3
 """The chance of a gain at which a precaution is advised against a risk that is not shown."""
 _ROUNDING = 1e-9
-_MONTHS_LIKE_A_DOUBLING = 4
-"""In the size of a change, opening or closing this many months counts as much as doubling a size or the effort."""
 _LEAST_EFFORT = 1e-3
 _FEW_EMPTY_MONTHS = 0.01
 """A month that is empty in a rare draw is no reason to rule a calendar out."""
@@ -269,15 +268,20 @@ def nearest_miss(candidates: Candidates, limits: Limits) -> str | None:
     return candidates.names[simplest_of_best(candidates, allowed, limits)]
 
 
-def size_of_change(min_weight_g: Array, calendar: Calendars, effort: Array, today: Policy) -> Array:
-    """How far policies are from today's, in doublings of a size or of the effort in an open month."""
+def size_of_change(
+    min_weight_g: Array, calendar: Calendars, effort: Array, today: Policy, in_measures: Array | float = 0.0
+) -> Array:
+    """How far policies are from today's, in doublings of a size, of a limit or of the effort in an open month.
+
+    ``in_measures`` is from :func:`mse.analysis.measure_change.change_in_measures`.
+    """
     if today.min_weight_g:
         in_size = np.abs(np.log2(np.maximum(min_weight_g, 1) / today.min_weight_g))
     else:
         in_size = min_weight_g / max(min_weight_g.max(), 1)
-    in_closure = calendar.months_from(today.calendar) / _MONTHS_LIKE_A_DOUBLING
+    in_closure = calendar.months_from(today.calendar) / MONTHS_LIKE_A_DOUBLING
     in_effort = np.abs(np.log2(np.maximum(effort, _LEAST_EFFORT)))
-    return in_size + in_closure + in_effort
+    return in_size + in_closure + in_effort + in_measures
 
 
 def effort_over_todays(f_year: Array, f_at_sea: Array, today: int) -> Array:

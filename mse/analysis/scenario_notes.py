@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from mse.analysis.stock_calendar import generation_notes
+from mse.analysis.measure_change import change_in_measures
 from mse.core.notes import Note, Severity, caution
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
@@ -74,12 +75,24 @@ def reference_policy_notes(scenario: Scenario, reference: Policy) -> Iterator[No
             "so changes are not from today's rules. A policy states its own min_weight_g and closed_months.",
             reference=reference.name,
         )
+    elif _has_other_measures(scenario, reference):
+        yield caution(
+            "reference_has_other_measures",
+            "The reference, “{reference}”, has other limits or areas than the scenario's [today], so changes are "
+            "not from today's rules. A policy states its own measures, such as trip_limit_kg.",
+            reference=reference.name,
+        )
     if scenario.market.is_flexible and reference.as_history(scenario.history_f_month).level == 0:
         yield caution(
             "flexibility_without_history",
             "Prices move with landings over those of the history, and an unfished history has none: prices then "
             "stay as listed, whatever their flexibility. Give the reference, and history_f_month, an F above 0.",
         )
+
+
+def _has_other_measures(scenario: Scenario, policy: Policy) -> bool:
+    today = scenario.today
+    return today is not None and change_in_measures([policy.measures], today.measures, scenario)[0] > 0
 
 
 def has_constant_recruitment(scenario: Scenario) -> bool:

@@ -11,6 +11,7 @@ from mse.inputs.scenario import Scenario
 from mse.operating_model.observation import biomass_month
 
 _FRESH_MONTHS = 3
+_MOVE_THE_CATCH_RATE = ("min_length_mm", "max_weight_g", "trip_limit_kg", "areas", "rotation")
 
 
 def data_notes(scenario: Scenario, reference: Policy, policies: list[Policy]) -> Iterator[Note]:
@@ -18,7 +19,7 @@ def data_notes(scenario: Scenario, reference: Policy, policies: list[Policy]) ->
     if misled := [policy for policy in policies if _changes_its_data(policy, reference)]:
         yield caution(
             "rule_levers_move_data",
-            "Under {policies:first_few}, the new size or closure changes the catch rate or mean weight, which the "
+            "Under {policies:first_few}, the new size, closure or limit changes the catch rate or mean weight, which the "
             "rule mistakes for a change in the stock.",
             policies=quoted(policy.name for policy in misled),
         )
@@ -112,8 +113,11 @@ def _changes_its_data(policy: Policy, reference: Policy) -> bool:
         return False
     segments = {"", *policy.segments, *reference.segments}
     resized = any(policy.min_weight_for(name) != reference.min_weight_for(name) for name in segments)
+    # A trip limit caps the catch rate, and closing an area moves the fleet to other animals.
+    resized |= any(getattr(policy, name) != getattr(reference, name) for name in _MOVE_THE_CATCH_RATE)
     # The catch rate is compared month by month, so a closure does not move it.
     moved = any(policy.calendar_for(name) != reference.calendar_for(name) for name in segments)
+    moved |= policy.effort_by_month != reference.effort_by_month
     return resized or (moved and rule.reads_fishery == "mean_weight")
 
 

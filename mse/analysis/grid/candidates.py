@@ -7,6 +7,7 @@ import numpy as np
 
 from mse.analysis.grid.summary import EvaluatedGrid, best_f
 from mse.analysis.judgement import MOST_TIES, Judgement
+from mse.analysis.measure_change import change_in_measures
 from mse.analysis.recommendation import Candidates, Limits, effort_over_todays, over, size_of_change
 from mse.core.arrays import Array, Flags, Ints
 from mse.inputs.policy import FixedPolicies, Policy
@@ -27,6 +28,8 @@ def grid_candidates(grid: EvaluatedGrid) -> Candidates:
     unfished_spawners = stock.results(FixedPolicies.of([UNFISHED]))[0, stock.metrics.index("spawners")].mean()
     f_month = stock.f_month(levers)
 
+    in_measures = change_in_measures(levers.distinct_measures, grid.reference.measures, grid.scenario)
+
     def gain_in(metric: str) -> Array:
         means = grid.statistic(metric)
         return (means - means[today]) / (grid.statistic("value")[today] or 1.0)
@@ -46,7 +49,7 @@ def grid_candidates(grid: EvaluatedGrid) -> Candidates:
         risk=np.full(len(levers), np.nan),
         loses_to_rival=np.zeros(len(levers), bool),
         change=size_of_change(
-            levers.min_weight_g, levers.calendar, over(f_month, f_month[today]), grid.reference
+            levers.min_weight_g, levers.calendar, over(f_month, f_month[today]), grid.reference, in_measures[levers.measures_place]
         ),
         buyers_gain=gain_in("consumer_surplus") if "consumer_surplus" in stock.metrics else None,
         min_weight_g=levers.min_weight_g,

@@ -104,6 +104,7 @@ def _near_collapse(stock: Equilibrium) -> Iterator[Note]:
 
 def _is_highest_tried(levers: FixedPolicies, best: Policy) -> bool:
     alike = (levers.min_weight_g == best.min_weight_g) & levers.calendar.equal(best.calendar)
+    alike &= levers.measures_place == levers.distinct_measures.index(best.measures)
     tried = levers.level[alike & (levers.by_effort == best.by_effort)]
     return bool(tried.min() < tried.max() == best.level)
 

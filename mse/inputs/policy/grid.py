@@ -46,8 +46,13 @@ _Each = TypeVar("_Each")
 _Several = Annotated[tuple[_Each, ...], Field(min_length=1), BeforeValidator(_as_list)]
 _SeveralLists = Annotated[tuple[_Each, ...], Field(min_length=1), BeforeValidator(_as_list_of_lists)]
 _Levels = _Several[NonNegativeNumber]
-_DAYS_BETWEEN_STARTS = 7
-_STARTS = 52
+CLOSURE_STARTS = range(0, 52 * 7, 7)
+"""The days of the year, from 0, on which ``closure_days`` tries a closure's start."""
+
+
+def closure_from(start: int, days: int) -> Calendar:
+    """A closure of that many days."""
+    return Calendar.of(spans=[(start, (start + days - 1) % DAYS_IN_YEAR)])
 
 
 class Grid(Spec):
@@ -150,15 +155,17 @@ class Grid(Spec):
         """Its efforts or its Fs, whichever it gives."""
         return self.effort or self.f_month or ()
 
-    def calendars(self) -> list[Calendar]:
-        """Its closures that are within its limits."""
+    def standing_calendars(self) -> list[Calendar]:
+        """Its closures by month and by date, before ``closure_days`` adds to them."""
         by_month = (
             whole_month_calendars() if self.closed_months == "all" else map(Calendar.of, self.closed_months)
         )
         by_date = [calendar_of((), spans) for spans in self.closed]
-        listed = (
-            months | dates | moving for months, dates, moving in product(by_month, by_date, self._moving())
-        )
+        return [months | dates for months, dates in product(by_month, by_date)]
+
+    def calendars(self) -> list[Calendar]:
+        """Its closures that are within its limits."""
+        listed = (standing | moving for standing, moving in product(self.standing_calendars(), self._moving()))
         return [
             calendar
             for calendar in listed
@@ -182,11 +189,7 @@ class Grid(Spec):
     def _moving(self) -> list[Calendar]:
         if self.closure_days is None:
             return [Calendar()]
-        starts = range(0, _STARTS * _DAYS_BETWEEN_STARTS, _DAYS_BETWEEN_STARTS)
-        return [
-            Calendar.of(spans=[(start, (start + days - 1) % DAYS_IN_YEAR)])
-            for days, start in product(self.closure_days, starts)
-        ]
+        return [closure_from(start, days) for days, start in product(self.closure_days, CLOSURE_STARTS)]
 
     @model_validator(mode="after")
     def _sizes_agree(self) -> Self:

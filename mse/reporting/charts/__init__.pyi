@@ -7,6 +7,7 @@ from . import fit as fit
 from . import fleet as fleet
 from . import grid as grid
 from . import kobe as kobe
+from . import measures as measures
 from . import run as run
 from . import seasons as seasons
 from . import simple as simple

@@ -47,7 +47,7 @@ def _metric_title(metric: str) -> str:
     return titles.get(metric) or capital(objective_word(metric))
 
 
-def _measure(rows: pd.DataFrame, unit: str) -> _Measure:
+def measure_of(rows: pd.DataFrame, unit: str, short: bool = False) -> _Measure:
     """One metric as ``mid``, ``low`` and ``high``: a change from the reference or, with no ratio, in its own unit."""
     metric = _metric_title(rows["metric"].iloc[0])
     columns = ["mid", "low", "high"]
@@ -55,6 +55,8 @@ def _measure(rows: pd.DataFrame, unit: str) -> _Measure:
         values = rows[["mean", "lower", "upper"]].set_axis(columns, axis=1)
         return _Measure(values, tr("{metric} ({unit} a year)", metric=metric, unit=unit), ".3~s")
     values = rows[["relative", "relative_lower", "relative_upper"]].set_axis(columns, axis=1) - 1
+    if short:
+        return _Measure(values.round(5), tr("{metric}, change", metric=metric), "+.3~p")
     return _Measure(values.round(5), tr("{metric}, change from reference (%)", metric=metric), style.CHANGE)
 
 
@@ -83,7 +85,7 @@ def changes(summary: pd.DataFrame, objective: str) -> Chart:
 
 def closure_by_size(best_f: pd.DataFrame, currency: str) -> Chart:
     """A heat map of one metric's rows, with the closures in the order given."""
-    measure = _measure(best_f, currency)
+    measure = measure_of(best_f, currency)
     data = measure.values[["mid"]].assign(
         closed=best_f["closed_months"].map(closure),
         size=best_f["min_weight_g"],
@@ -111,13 +113,10 @@ def closure_by_size(best_f: pd.DataFrame, currency: str) -> Chart:
 
 
 def gain_against_f(rows: pd.DataFrame, currency: str, lever: str = "f_month") -> Chart:
-    """A line and a 95% band for each size and closure in one metric's rows, against F or effort."""
+    """A line and a 95% band for each ``strategy`` in one metric's rows, against F or effort."""
     x_title = tr("Effort (a multiple of today's)") if lever == "effort" else tr("F (per open month)")
-    measure = _measure(rows, currency)
-    strategies = [
-        f"{grams(size_g)}, {closure_label(Calendar.from_text(closed_months))}"
-        for size_g, closed_months in zip(rows["min_weight_g"], rows["closed_months"], strict=True)
-    ]
+    measure = measure_of(rows, currency)
+    strategies = rows["strategy"].tolist()
     base = alt.Chart(measure.values.assign(strategy=strategies, F=rows[lever])).encode(
         x=alt.X("F:Q", title=x_title, scale=alt.Scale(zero=False)),
         color=series("strategy", list(dict.fromkeys(strategies))),
@@ -134,8 +133,8 @@ def trade_off(summary: pd.DataFrame, roles: Mapping[str, Role], objective: str, 
     """The objective against spawners, for policies that each have a role."""
     labels = {role: tr(label) for role, label in _ROLE_LABELS.items()}
     by_policy = summary.set_index("policy")
-    gain = _measure(by_policy[by_policy["metric"] == objective], currency)
-    spawners = _measure(by_policy[by_policy["metric"] == "spawners"], tr("animals"))
+    gain = measure_of(by_policy[by_policy["metric"] == objective], currency)
+    spawners = measure_of(by_policy[by_policy["metric"] == "spawners"], tr("animals"))
     data = pd.DataFrame({"gain": gain.values["mid"], "spawners": spawners.values["mid"]}).reset_index()
     data["role"] = data["policy"].map(roles).map(labels)
     base = alt.Chart(data).encode(

@@ -15,11 +15,14 @@ from mse.reporting.pages import grid_heat_maps
 from mse.reporting.pages.assumptions import assumptions_section
 from mse.reporting.pages.effect import outcome
 from mse.reporting.pages.fleet import fleet_sections
+from mse.reporting.measure_words import measures_label
+from mse.core.calendars import Calendar
+from mse.reporting.pages.grid_measures import best_start, measure_sections
 from mse.reporting.pages.grid_scenarios import scenario_sections
-from mse.reporting.pages.grid_words import GridView, Lever, finding, greatest, policy_rows, rules_label
+from mse.reporting.pages.grid_words import GridView, Lever, finding, greatest, policy_rows
 from mse.reporting.pages.recommendation import requirements, verdict_label
 from mse.reporting.pages.reversals import reversal_section
-from mse.reporting.words import closure, objective_word, sentences, unit_label
+from mse.reporting.words import closure, closure_label, objective_word, sentences, unit_label
 
 _TABLE_ROWS = 10
 _CURVES = 3
@@ -42,6 +45,7 @@ def page(result: Result) -> Page:
     landings = result.tables["subject_landings" if subject else "landings"]
     sections = [
         *_choices(grid),
+        *measure_sections(grid),
         *scenario_sections(result, grid.currency),
         *fleet_sections(result),
         *grid_heat_maps.at_the_same_effort(grid),
@@ -53,7 +57,11 @@ def page(result: Result) -> Page:
         assumptions_section(result.tables["assumptions"]),
     ]
     name = result.record["inputs"]["scenario"]["name"]
-    return Page(tr("{scenario}: which closure and minimum size pay?", scenario=name), finding(grid), sections)
+    if grid.measures_vary:
+        title = tr("{scenario}: which measures pay?", scenario=name)
+    else:
+        title = tr("{scenario}: which closure and minimum size pay?", scenario=name)
+    return Page(title, sentences(finding(grid), best_start(grid)), sections)
 
 
 def _choices(grid: GridView) -> Iterator[Section]:
@@ -79,13 +87,13 @@ def _key(grid: GridView) -> str:
     changes = tr(
         "Changes are from the reference (ref.), “{reference}”: {rules}.",
         reference=grid.base.policy,
-        rules=rules_label(grid.base),
+        rules=grid.rules(grid.base),
     )
     return sentences(changes, tr(_LEVER_MEANINGS[grid.lever]))
 
 
 def _at_any_effort(grid: GridView, best_f: pd.DataFrame) -> Iterator[Section]:
-    """A strategy is a minimum size and a closure."""
+    """A strategy is a minimum size, a closure and any further measures."""
     has_recommendation = grid.judged is not None
     if has_recommendation and len(grid.gains) > 1:
         title = tr("The greatest {metric} at any effort", metric=metric_name(grid.objective))
@@ -95,11 +103,11 @@ def _at_any_effort(grid: GridView, best_f: pd.DataFrame) -> Iterator[Section]:
     leading = best_f.head(_TABLE_ROWS * metrics)
     shown = {name: policy_rows(leading, name) for name in leading["policy"].unique()}
     shown[grid.base.policy] = grid.reference
-    selection = tr(
-        "The first {shown} of {count:,} pairs of minimum size and closure.",
-        shown=_TABLE_ROWS,
-        count=strategies,
-    )
+    counts = {"shown": _TABLE_ROWS, "count": strategies}
+    if grid.measures_vary:
+        selection = tr("The first {shown} of {count:,} combinations of size, closure and measures.", **counts)
+    else:
+        selection = tr("The first {shown} of {count:,} pairs of minimum size and closure.", **counts)
     yield Section(
         tr("Each strategy at the {lever} that earns most", lever=tr(_LEVER_WORDS[grid.lever])),
         sentences(selection if strategies > _TABLE_ROWS else "", _key(grid)),
@@ -112,24 +120,39 @@ def _at_any_effort(grid: GridView, best_f: pd.DataFrame) -> Iterator[Section]:
 def _strategy_cells(grid: GridView, rows: pd.DataFrame) -> dict[str, str]:
     row = rows.loc[grid.objective]
     lever = grid.lever
+    further = {tr("Other measures"): _further(grid, row) or tr("none")} if grid.measures_vary else {}
     return {
-        tr("Size"): grams(row.min_weight_g),
+        tr("Size"): _size_cell(grid, row),
         tr("Closed"): closure(row.closed_months),
+        **further,
         capital(tr(_LEVER_WORDS[lever])): f"{row[lever]:g}",
         **outcome(rows, grid.objective, grid.currency, is_reference=row.policy == grid.base.policy),
     }
 
 
+def _size_cell(grid: GridView, row: pd.Series) -> str:
+    length_mm = grid.measures(row).min_length_mm
+    return grams(row.min_weight_g) if length_mm is None else tr("{length:g} mm", length=length_mm)
+
+
+def _further(grid: GridView, row: pd.Series) -> str:
+    """Its measures but for a minimum length, which stands as its size."""
+    return measures_label(grid.measures(row)._replace(min_length_mm=None))
+
+
+def _strategy_label(grid: GridView, row: pd.Series) -> str:
+    closed = closure_label(Calendar.from_text(row.closed_months))
+    further = _further(grid, row) if grid.measures_vary else ""
+    return ", ".join(filter(None, [_size_cell(grid, row), closed, further]))
+
+
 def _curves(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section]:
     subject = grid.gains[grid.gains["policy"] == grid.facts.get("subject")]
     leaders = pd.concat([subject, ranked.head(_CURVES)])
-    strategies = [
-        (grid.base.min_weight_g, grid.base.closed_months),
-        *zip(leaders["min_weight_g"], leaders["closed_months"], strict=True),
-    ]
+    strategies = {_strategy_label(grid, row): row for row in [grid.base, *(row for _, row in leaders.iterrows())]}
     curves = pd.concat(
-        grid.gains[(grid.gains["min_weight_g"] == size_g) & (grid.gains["closed_months"] == closed_months)]
-        for size_g, closed_months in list(dict.fromkeys(strategies))[:_CURVES]
+        grid.gains[(grid.gains[grid.strategy] == row[grid.strategy]).all(axis="columns")].assign(strategy=label)
+        for label, row in list(strategies.items())[:_CURVES]
     )
     if curves[grid.lever].nunique() < 2:
         return

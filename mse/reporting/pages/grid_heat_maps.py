@@ -7,18 +7,19 @@ import pandas as pd
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.reporting import charts
+from mse.reporting.measure_words import measures_label
 from mse.reporting.page import Section
 from mse.reporting.pages.grid_words import GridView
 from mse.reporting.words import sentences, unit_label
 
 _CALENDARS = 20
 _SIZES = 10
-_STRATEGY = ["min_weight_g", "closed_months"]
 
 
 def at_the_same_effort(grid: GridView) -> Iterator[Section]:
     """Every cell at the reference's F or effort or, if no other strategy was tried there, at the nearest."""
-    tried = grid.gains.sort_values("mean", ascending=False).drop_duplicates([*_STRATEGY, grid.lever])
+    tried = grid.gains.sort_values("mean", ascending=False).drop_duplicates([*grid.strategy, grid.lever])
+    tried = _with_one_set_of_measures(grid, tried)
     cells_at = tried[grid.lever].value_counts()
     levels = cells_at.index[cells_at > 1]
     if levels.empty:
@@ -29,7 +30,9 @@ def at_the_same_effort(grid: GridView) -> Iterator[Section]:
         held = tr("The {metric} with effort held at {level:g} times today's in each open month.", **values)
     else:
         held = tr("The {metric} with F held at {level:g} in each open month.", **values)
-    if level == grid.base[grid.lever]:
+    if grid.measures(tried.iloc[0]) != grid.measures(grid.base):
+        against = tr("The reference has other measures, so part of every change comes from those.")
+    elif level == grid.base[grid.lever]:
         against = tr("That is the reference's, so a cell shows what its size and closure do.")
     else:
         against = tr(
@@ -44,6 +47,7 @@ def at_the_same_effort(grid: GridView) -> Iterator[Section]:
 
 def at_the_best_effort(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section]:
     """``ranked`` has the objective's row for each strategy's best level of fishing, best first."""
+    ranked = _with_one_set_of_measures(grid, ranked)
     if len(ranked) > 1 and grid.gains[grid.lever].nunique() > 1:
         text = tr(
             "The {metric} with fishing not held fixed: each cell is at the level that earns most there, however many "
@@ -53,8 +57,20 @@ def at_the_best_effort(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section
         yield _heat_map(grid, ranked, tr("Closure and size, at any effort"), text, folded=True)
 
 
+def _with_one_set_of_measures(grid: GridView, ranked: pd.DataFrame) -> pd.DataFrame:
+    """A cell is a size and a closure, so it has the reference's measures or else the best that fill several cells."""
+    if not grid.measures_vary:
+        return ranked
+    cells = ranked.drop_duplicates(grid.strategy)["measures"].value_counts()
+    several = [label for label in (grid.base.measures, *ranked["measures"].unique()) if cells.get(label, 0) > 1]
+    return ranked[ranked["measures"].isin(several[:1])]
+
+
 def _heat_map(grid: GridView, ranked: pd.DataFrame, title: str, about: str, folded: bool) -> Section:
     text = [about, tr("Blue is better and orange worse; an empty cell was not tried.")]
+    if grid.measures_vary:
+        measures = measures_label(grid.measures(ranked.iloc[0])) or tr("none")
+        text.append(tr("Every cell has the same further measures: {measures}.", measures=measures))
     cells = ranked
     if len(closures := ranked["closed_months"].unique()) > _CALENDARS + 1:
         cells = cells[cells["closed_months"].isin([*closures[:_CALENDARS], grid.base.closed_months])]

@@ -13,8 +13,10 @@ from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
 from mse.core.wording import amount
+from mse.inputs.measures import NO_MEASURES, Measures
+from mse.reporting.measure_words import measures_label, stored_measures
 from mse.reporting.pages import recommendation
-from mse.reporting.pages.advice_phrases import actions
+from mse.reporting.pages.advice_phrases import MEASURES, actions
 from mse.reporting.pages.effect import effect
 from mse.reporting.words import closure_label, from_to, real_currency, sentences
 
@@ -32,16 +34,28 @@ def lever_column(table: pd.DataFrame) -> Lever:
     return "effort" if "effort" in table and table["effort"].notna().all() else "f_month"
 
 
-def rules_label(row: pd.Series) -> str:
-    """A policy's three levers: ``minimum size 500 g, closed Sep–Oct, F 0.3``."""
-    size = (
-        tr("minimum size {size:grams}", size=row.min_weight_g) if row.min_weight_g else tr("no minimum size")
-    )
-    if math.isnan(row.get("effort", math.nan)):
-        level = tr("F {f_month:g}", f_month=row.f_month)
-    else:
-        level = tr("effort {effort:g}", effort=row.effort)
-    return ", ".join([size, closure_label(Calendar.from_text(row.closed_months)), level])
+def rules_label(row: pd.Series, measures: Measures) -> str:
+    """A policy's levers: ``minimum size 500 g, closed Sep–Oct, 5 days a week, F 0.3``."""
+    lever = "f_month" if math.isnan(row.get("effort", math.nan)) else "effort"
+    rules = [
+        size_label(row.min_weight_g, measures),
+        closure_label(Calendar.from_text(row.closed_months)),
+        measures_label(measures),
+        level_label(lever, row[lever]),
+    ]
+    return ", ".join(filter(None, rules))
+
+
+def size_label(size_g: float, measures: Measures) -> str:
+    """It is empty under a minimum length, which the measures' own label gives."""
+    if measures.min_length_mm is not None:
+        return ""
+    return tr("minimum size {size:grams}", size=size_g) if size_g else tr("no minimum size")
+
+
+def level_label(lever: str, level: float) -> str:
+    """``F 0.3`` or ``effort 0.8``."""
+    return tr("effort {effort:g}", effort=level) if lever == "effort" else tr("F {f_month:g}", f_month=level)
 
 
 @dataclass(frozen=True)
@@ -87,6 +101,28 @@ class GridView:
         """The reference policy's row of the objective."""
         return self.reference.loc[self.objective]
 
+    @property
+    def strategy(self) -> list[str]:
+        """The columns that tell policies apart, other than by how hard they fish."""
+        return [name for name in ("min_weight_g", "closed_months", "measures") if name in self.summary]
+
+    @cached_property
+    def measures_vary(self) -> bool:
+        """Whether the policies differ in their further measures."""
+        return "measures" in self.gains and self.gains["measures"].nunique() > 1
+
+    @cached_property
+    def _measures_by_label(self) -> dict[str, Measures]:
+        return stored_measures(self.result.record["inputs"]["policies"])
+
+    def measures(self, row: pd.Series) -> Measures:
+        """The further measures of a row of the summary."""
+        return self._measures_by_label[row.measures] if row.get("measures") else NO_MEASURES
+
+    def rules(self, row: pd.Series) -> str:
+        """All the levers of a row of the summary, in words."""
+        return rules_label(row, self.measures(row))
+
     @cached_property
     def judged(self) -> recommendation.Judged | None:
         """None for a stored result that has no recommendation."""
@@ -109,17 +145,21 @@ class GridView:
     def _changes(self, policy: str) -> str:
         """Its name, and what it changes: ``“750g…”, to raise the minimum size from 500 g to 750 g``."""
         row = self.gains[self.gains["policy"] == policy].iloc[0]
-        levers = ["min_weight_g", "closed_months", self.lever]
+        levers = [*self.strategy, self.lever]
         if not self.base[self.lever] or (row[levers] == self.base[levers]).all():
-            return tr("“{policy}” ({rules})", policy=policy, rules=rules_label(row))
+            return tr("“{policy}” ({rules})", policy=policy, rules=self.rules(row))
         change = pd.Series({**row, "level": row[self.lever] / self.base[self.lever], "rule": ""})
-        return tr("to {actions} (“{policy}”)", actions=actions(change, self.base), policy=policy)
+        steps = actions(
+            pd.Series({**change, MEASURES: self.measures(row)}),
+            pd.Series({**self.base, MEASURES: self.measures(self.base)}),
+        )
+        return tr("to {actions} (“{policy}”)", actions=steps, policy=policy)
 
 
 def finding(grid: GridView) -> str:
     """The recommendation, or why there is none."""
     if len(grid.gains) == 1:
-        return _only_policy(grid.base, grid.objective, grid.currency)
+        return _only_policy(grid)
     if judged := grid.judged:
         return recommendation.finding(judged)
     return sentences(recommendation.no_recommendation_stored(), greatest(grid))
@@ -133,12 +173,12 @@ def greatest(grid: GridView) -> str:
     if row["mean"] <= grid.base["mean"] or math.isclose(row["mean"], grid.base["mean"]):
         return tr(
             "None of the {count:,} policies tried beats “{reference}” ({rules}) on the average {metric}.",
-            rules=rules_label(grid.base),
+            rules=grid.rules(grid.base),
             **values,
         )
     which = tr(
         "Of the {count:,} policies, the greatest {metric} comes from these rules: {rules}.",
-        rules=rules_label(row),
+        rules=grid.rules(row),
         **values,
     )
     judged = grid.judged
@@ -146,11 +186,12 @@ def greatest(grid: GridView) -> str:
     return sentences(which, grid.effect(best), *standing)
 
 
-def _only_policy(row: pd.Series, objective: str, currency: str | None) -> str:
+def _only_policy(grid: GridView) -> str:
+    row, objective, currency = grid.base, grid.objective, grid.currency
     only = tr(
         "Only “{policy}” ({rules}) was tried, so nothing is recommended.",
         policy=row.policy,
-        rules=rules_label(row),
+        rules=grid.rules(row),
     )
     if currency is None:
         return sentences(only, tr("The scenario's scale is arbitrary, so add a policy to compare it with."))

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
+from mse.core.documents import Document
+from mse.inputs.policy import PolicySet
+from mse.reporting.pages.year_strips import has_strips, strip_section
 from mse.reporting import charts
 from mse.reporting.charts.spec import ChartMaker
 from mse.reporting.page import Page, Section
@@ -38,6 +41,7 @@ def page(result: Result) -> Page:
         *season_sections(run),
         *forecast_section(run),
         *fleet_sections(result),
+        *_strips(run, result.record["inputs"]["policies"]),
         *_yield_against_risk(run),
         *_fans(run, result),
         *status.run_sections(run),
@@ -57,6 +61,12 @@ def _behind_the_recommendation(run: RunView) -> Iterator[Section]:
     yield from reversal_section(run.tables["reversals"], run.facts, run.scenario)
     title = tr("The greatest {metric} at any effort", metric=metric_name(run.objective))
     yield Section(title, greatest(run), in_terminal=True)
+
+
+def _strips(run: RunView, stored: Document) -> Iterator[Section]:
+    if has_strips(stored):
+        by_name = {policy.name: policy for policy in PolicySet.model_validate(stored).policies()}
+        yield strip_section([by_name[name] for name in run.leaders(_PANELS)], run.scenario)
 
 
 def _yield_against_risk(run: RunView) -> Iterator[Section]:

@@ -1,0 +1,65 @@
+"""How far policies' further measures are from today's, so that a tie can go to the smaller change."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mse.core.arrays import Array
+from mse.core.calendars import ALWAYS_OPEN
+from mse.inputs.distributions import point_of
+from mse.inputs.measures import AreaPolicy, Measures
+from mse.inputs.scenario import Scenario
+
+MONTHS_LIKE_A_DOUBLING = 4
+"""In the size of a change, opening or closing this many months counts as much as doubling a size or the effort."""
+
+_EVEN_EFFORT = (1.0,) * 12
+_NO_RULES = AreaPolicy()
+
+
+def change_in_measures(measures: Sequence[Measures], today: Measures, scenario: Scenario) -> Array:
+    """For each, in doublings of a limit. It is 0 for those that only restate today's."""
+    change = np.array([_months_changed(each, today, scenario) for each in measures]) / MONTHS_LIKE_A_DOUBLING
+    for name in ("days_per_week", "vessels", "trip_limit_kg", "max_weight_g", "min_length_mm"):
+        # A policy that leaves out days or vessels keeps the scenario's.
+        unstated = getattr(scenario.today, name, None) if name in ("days_per_week", "vessels") else None
+        limits = np.array([getattr(each, name) or unstated for each in measures], float)
+        change += _doublings(limits, getattr(today, name) or unstated, is_cap=name != "min_length_mm")
+    return change
+
+
+def _doublings(limits: Array, todays: float | None, is_cap: bool) -> Array:
+    """Lifting a limit counts as one. So does the strictest new limit, and looser ones count for less."""
+    if todays is not None:
+        return np.nan_to_num(np.abs(np.log2(limits / todays)), nan=1.0)
+    strictness = np.nan_to_num(1 / limits if is_cap else limits)
+    return strictness / (strictness.max() or 1.0)
+
+
+def _months_changed(measures: Measures, today: Measures, scenario: Scenario) -> float:
+    """Months of the whole fishery's effort. An area counts by its share of the stock."""
+    by_month = np.subtract(measures.effort_by_month or _EVEN_EFFORT, today.effort_by_month or _EVEN_EFFORT)
+    months = float(np.abs(by_month).sum())
+    for name, area in (scenario.areas or {}).items():
+        own, todays = (dict(each.areas or ()).get(name, _NO_RULES) for each in (measures, today))
+        months += point_of(area.share) * (_area_months(own, todays) + _turn_months(name, measures, today))
+    return months
+
+
+def _area_months(own: AreaPolicy, todays: AreaPolicy) -> float:
+    sizes = ("min_weight_g", "min_length_mm", "max_weight_g")
+    resized = any(getattr(own, name) != getattr(todays, name) for name in sizes)
+    closed = (own.calendar ^ todays.calendar).months_closed
+    return closed + MONTHS_LIKE_A_DOUBLING * (resized + abs(own.effort - todays.effort))
+
+
+def _turn_months(area: str, measures: Measures, today: Measures) -> float:
+    """The mean over the years of a rotation."""
+
+    def closed_share(each: Measures) -> Array:
+        rotation = each.rotation
+        if rotation is None or area not in rotation.areas:
+            return 1 - ALWAYS_OPEN.open_share
+        return (1 - rotation.calendar.open_share) / len(rotation.areas)
+
+    return float(np.abs(closed_share(measures) - closed_share(today)).sum())
