@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from mse.analysis.stock_calendar import generation_notes
 from mse.analysis.measure_change import change_in_measures
+from mse.analysis.stock_calendar import generation_notes
 from mse.core.notes import Note, Severity, caution
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario

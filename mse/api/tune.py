@@ -48,9 +48,9 @@ def tune(
         The name of the policy to tune.
     vary : mapping, optional
         The lowest and highest value of each setting, in that setting's unit: ``{"catch_t": (10000, 60000)}``.
-        A setting is the rule's, or ``f_month``, ``effort``, ``min_weight_g``, ``max_change`` or ``carry_over``.
-        Default: a wide
-        range of the rule's main setting.
+        A setting is the rule's, or ``f_month``, ``effort``, ``min_weight_g``, ``max_change``, ``carry_over``,
+        ``days_per_week``, ``vessels``, ``trip_limit_kg``, ``max_weight_g`` or ``min_length_mm``. Days and vessels
+        are tried as whole numbers. Default: a wide range of the rule's main setting.
     objective : str, optional
         The metric of :func:`mse.run` whose mean is to be best: the most ``npv``, say, or the least ``catch_change``.
         ``max:`` or ``min:`` before it sets the direction. Default: ``value``, or ``profit`` with costs.

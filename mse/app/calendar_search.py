@@ -7,7 +7,9 @@ import pandas as pd
 from mse.analysis.grid.summary import grid_summary
 from mse.app.choice import objective_of
 from mse.core.documents import Document
-from mse.inputs.load import load_policies, policies_for
+from mse.inputs.load import document_of, load_policies, policies_for
+from mse.inputs.measures import Measures
+from mse.inputs.policy import Grid, Policy
 from mse.inputs.scenario import Scenario
 from mse.reporting.pages.grid_words import Lever
 
@@ -26,8 +28,23 @@ class CalendarSearch(NamedTuple):
     most_months: int
     most_closures: int
 
-    def grid(self) -> Document:
-        """As a ``[[grid]]`` of a policy set."""
+    def grid(self, today: Policy) -> Document:
+        """As a ``[[grid]]`` of a policy set. Every policy in it keeps today's dates and further measures."""
+        grid = self._whole_months()
+        stated = document_of(today.varied(self.size_g, today.calendar, self.level))
+        grid |= {name: stated[name] for name in Measures._fields if name in stated}
+        if "min_length_mm" in grid:
+            del grid["min_weight_g"]
+        if not today.closed:
+            return grid
+        # The limits are on the months that the visitor closes, so they must not count today's dates.
+        months = [list(calendar.months) for calendar in Grid.model_validate(grid).calendars()]
+        del grid["min_closed_months"], grid["max_closed_months"]
+        most_closures = self.most_closures + len(today.closed)
+        dates = document_of(today)["closed"]
+        return grid | {"closed_months": months, "closed": [dates], "max_closures": most_closures}
+
+    def _whole_months(self) -> Document:
         return {
             "min_weight_g": [self.size_g],
             "closed_months": "all",

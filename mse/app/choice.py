@@ -17,15 +17,18 @@ from mse.core import defaults
 from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.notes import Note, Severity, texts
+from mse.inputs.closures import calendar_of
 from mse.inputs.load import document_of, policies_for
+from mse.inputs.measures import Measures
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.reporting import charts
+from mse.reporting.measure_words import measures_label
 from mse.reporting.page import Page, Section
 from mse.reporting.pages.effect import effect, outcome
 from mse.reporting.pages.grid_words import policy_rows, rules_label
 from mse.reporting.pages.recommendation import why_not
-from mse.reporting.words import quoted_list, sentences
+from mse.reporting.words import closure_label, quoted_list, sentences
 
 YOURS = "yours"
 MOST_PINNED = 5
@@ -34,9 +37,26 @@ MOST_PINNED = 5
 def varied_policy(
     today: Policy, size_g: float, closed: Sequence[int], level: float, name: str = ""
 ) -> Document:
-    """Today's policy with other levers. ``level`` is an F or an effort, whichever today's states."""
-    policy = document_of(today.varied(size_g, Calendar.of(closed), level))
+    """Today's policy with other levers, but its own dates and measures. ``level`` is in today's unit."""
+    policy = document_of(today.varied(size_g, calendar_of(closed, today.closed), level))
     return policy | {"name": name or policy["name"]}
+
+
+def kept_rules(today: Policy) -> str:
+    """Today's dates and measures, which no control changes: ``other rules (5 days a week)``. It may be empty."""
+    dates = closure_label(calendar_of((), today.closed)) if today.closed else ""
+    rules = ", ".join(filter(None, [dates, measures_label(today.measures._replace(min_length_mm=None))]))
+    return f"other rules ({rules})" if rules else ""
+
+
+def months_to_close(row: pd.Series, today: Policy) -> list[int] | None:
+    """What the controls need for a row of a grid's summary; None if they cannot give its dates or measures."""
+    calendar, dates = Calendar.from_text(row.closed_months), calendar_of((), today.closed)
+    months = [month for month in calendar.months if month not in dates.months]
+    # A size other than today's is set as a weight.
+    measures = today.measures._replace(min_length_mm=None)
+    is_todays = row.get("measures", "") in (today.measures.label, measures.label)
+    return months if is_todays and Calendar.of(months) | dates == calendar else None
 
 
 class Tried(NamedTuple):
@@ -47,6 +67,8 @@ class Tried(NamedTuple):
     standing: str
     """Whether the rule for recommending would allow the visitor's own."""
     notes: list[Note]
+    measures: dict[str, Measures]
+    """By policy."""
 
 
 def tried(scenario: Scenario, policies: Document, rivals: list[str]) -> Tried:
@@ -76,6 +98,7 @@ def tried(scenario: Scenario, policies: Document, rivals: list[str]) -> Tried:
             *size_notes(own.scenario, yours, today),
             *closure_notes(own.scenario, yours, today),
         ],
+        measures={policy.name: policy.measures for policy in policy_set.policy},
     )
 
 
@@ -105,8 +128,8 @@ def choice_page(found: Tried, reference: str, currency: str | None) -> Page:
     name, summary = next(iter(by_scenario.items()))
     yours = policy_rows(summary, YOURS)
     today = policy_rows(summary, reference)
-    your_rules = rules_label(yours.iloc[0])
-    todays_rules = rules_label(today.iloc[0])
+    your_rules = rules_label(yours.iloc[0], found.measures[YOURS])
+    todays_rules = rules_label(today.iloc[0], found.measures[reference])
     title = f"{name}: your policy"
     sections = [_against_today(summary[summary["policy"] != reference], currency)]
     if your_rules == todays_rules:

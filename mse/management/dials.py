@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
+from mse.core.documents import Document
 from mse.core.messages import tr
 from mse.inputs.base import name_of
+from mse.inputs.lengths import with_derived_weight
 from mse.inputs.policy import Policy
 from mse.inputs.rules import rule_class, rule_kinds
 from mse.management.procedure import rule_of
@@ -47,7 +49,7 @@ def may_be_zero(policy: Policy, dial: Dial) -> bool:
 
 
 def with_default_rules(reference: Policy) -> Iterator[Policy]:
-    """For each kind of rule that reads data and needs no setting: the reference's size and closure under it."""
+    """For each kind of rule that reads data and needs no setting: the reference's other measures under it."""
     for kind in rule_kinds():
         rule = rule_class(kind)
         assert issubclass(rule, HarvestRule)
@@ -57,12 +59,15 @@ def with_default_rules(reference: Policy) -> Iterator[Policy]:
         with_defaults = rule(kind=kind)
         sets_quota = with_defaults.advises == "quota_t"
         if sets_quota or reference.level is not None:
-            yield Policy(
-                name=tr(rule.title),
-                min_weight_g=reference.min_weight_g,
-                closed_months=reference.closed_months,
-                closed=reference.closed,
-                f_month=None if sets_quota else reference.usual_f,
-                effort=None if sets_quota else reference.usual_effort,
-                rule=with_defaults,
-            )
+            level = {} if sets_quota else {"f_month": reference.usual_f, "effort": reference.usual_effort}
+            yield on_the_measures_of(reference, {"name": tr(rule.title), "rule": with_defaults, **level})
+
+
+def on_the_measures_of(reference: Policy, keys: Document) -> Policy:
+    """A policy with those keys, and the reference's size, closure and further measures."""
+    keys = keys | {"closed_months": reference.closed_months} | reference.measures.document
+    if reference.closed:
+        keys["closed"] = reference.closed
+    if reference.min_length_mm:
+        return with_derived_weight(Policy.model_validate(keys), reference.min_weight_g)
+    return Policy.model_validate(keys | {"min_weight_g": reference.min_weight_g})

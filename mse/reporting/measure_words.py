@@ -134,7 +134,7 @@ def _area_rules(own: AreaPolicy) -> str:
         rules.append(tr("closed all year"))
     elif own.calendar:
         rules.append(tr("closed {months}", months=calendar_words(own.calendar)))
-    if own.min_weight_g is not None:
+    if own.min_weight_g is not None and own.min_length_mm is None:
         size = tr("minimum size {size:grams}", size=own.min_weight_g)
         rules.append(size if own.min_weight_g else tr("no minimum size"))
     if sizes := measures_label(Measures(min_length_mm=own.min_length_mm, max_weight_g=own.max_weight_g)):

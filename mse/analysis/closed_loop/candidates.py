@@ -6,12 +6,10 @@ import numpy as np
 
 from mse.analysis.metrics.paired import share_higher
 from mse.analysis.metrics.performance import ByPolicy
-from mse.analysis.measure_change import change_in_measures
 from mse.analysis.recommendation import Candidates, effort_over_todays, over, size_of_change
 from mse.core.arrays import Array
 from mse.core.calendars import Calendars
 from mse.inputs.policy import Policy
-from mse.inputs.scenario import Scenario
 
 _ROUNDING = 1e-9
 
@@ -21,11 +19,11 @@ def loop_candidates(
     today: Policy,
     outcomes: ByPolicy,
     metrics: ByPolicy,
-    scenario: Scenario,
+    objective: str,
     risk: Array,
+    in_measures: Array | float = 0.0,
 ) -> Candidates:
     """From the yearly outcomes, the metrics, and each policy's risk as it is judged. No rival has been tried yet."""
-    objective = scenario.objective
     names = [policy.name for policy in policies]
     row = names.index(today.name)
     todays_objective = metrics[today.name][objective]
@@ -42,7 +40,6 @@ def loop_candidates(
     calendars = Calendars.of(policy.calendar for policy in policies)
     f_month = f_year / np.maximum(12 - calendars.months_closed, 1)
     sizes_g = np.array([policy.min_weight_g for policy in policies])
-    in_measures = change_in_measures([policy.measures for policy in policies], today.measures, scenario)
     # A rule is a larger step than any fixed measure: it needs data and a decision every year.
     has_new_rule = np.array([not policy.is_fixed and policy.rule != today.rule for policy in policies])
     return Candidates(
@@ -57,7 +54,8 @@ def loop_candidates(
         spawners_of_unfished=mean("spawners_over_unfished"),
         risk=risk,
         loses_to_rival=np.zeros(len(names), bool),
-        change=size_of_change(sizes_g, calendars, over(f_month, f_month[row]), today, in_measures) + has_new_rule,
+        change=size_of_change(sizes_g, calendars, over(f_month, f_month[row]), today, in_measures)
+        + has_new_rule,
         buyers_gain=gain_in("consumer_surplus") if "consumer_surplus" in metrics[today.name] else None,
         min_weight_g=sizes_g,
         objective_by_draw=lambda rows: np.array([metrics[names[each]][objective] for each in rows]),

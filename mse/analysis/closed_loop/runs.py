@@ -11,6 +11,7 @@ import pandas as pd
 from mse.analysis.closed_loop.candidates import loop_candidates
 from mse.analysis.closed_loop.checks import check_runnable
 from mse.analysis.closed_loop.season_checks import refuse_vessels
+from mse.analysis.measure_change import change_in_measures
 from mse.analysis.metrics.performance import is_depleted, per_replicate
 from mse.analysis.metrics.risk import judged_risk
 from mse.analysis.recommendation import Candidates
@@ -110,8 +111,16 @@ class Projections:
         """The policies as the recommendation sees them."""
         risk = np.array([self.risk(yearly, first_risk_year) for yearly in self.outcomes.values()])
         judged = judged_risk(risk, self.unfished_risk(first_risk_year), self.scenario.management.max_risk)
+        measures = [policy.measures for policy in self.policies]
+        in_measures = change_in_measures(measures, self.reference.measures, self.scenario)
         return loop_candidates(
-            self.policies, self.reference, self.outcomes, self.metrics, self.scenario.objective, judged
+            self.policies,
+            self.reference,
+            self.outcomes,
+            self.metrics,
+            self.scenario.objective,
+            judged,
+            in_measures,
         )
 
 

@@ -97,7 +97,9 @@ def _spr(yearly: Yearly) -> float:
 
 def _fishes_alike(policy: Policy, reference: Policy) -> bool:
     """Another size, closure or pattern of fishing has another MSY. Days and vessels only scale F."""
-    own, references = (each.measures._replace(days_per_week=None, vessels=None) for each in (policy, reference))
+    own, references = (
+        each.measures._replace(days_per_week=None, vessels=None) for each in (policy, reference)
+    )
     return own == references and all(
         policy.min_weight_for(name) == reference.min_weight_for(name)
         and policy.calendar_for(name) == reference.calendar_for(name)

@@ -49,7 +49,11 @@ def grid_candidates(grid: EvaluatedGrid) -> Candidates:
         risk=np.full(len(levers), np.nan),
         loses_to_rival=np.zeros(len(levers), bool),
         change=size_of_change(
-            levers.min_weight_g, levers.calendar, over(f_month, f_month[today]), grid.reference, in_measures[levers.measures_place]
+            levers.min_weight_g,
+            levers.calendar,
+            over(f_month, f_month[today]),
+            grid.reference,
+            in_measures[levers.measures_place],
         ),
         buyers_gain=gain_in("consumer_surplus") if "consumer_surplus" in stock.metrics else None,
         min_weight_g=levers.min_weight_g,

@@ -23,11 +23,14 @@ def larger_sizes(
 ) -> list[Policy]:
     """The reference at each larger size, with all else unchanged. ``lengths_mm`` names the sizes that are lengths."""
     closure = reference.calendar.label
+    further = reference.measures.label_after_size
     larger = []
     for size_g in sorted(set(sizes_g)):
         if reference.min_weight_g < size_g < reference.heaviest_g:
             length_mm = (lengths_mm or {}).get(size_g)
-            name = policy_name(size_g, closure, reference.fixed_level, reference.by_effort, "", length_mm)
+            name = policy_name(
+                size_g, closure, reference.fixed_level, reference.by_effort, further, length_mm
+            )
             policy = reference.model_copy(
                 update={"name": name, "min_weight_g": size_g, "min_length_mm": length_mm}
             )

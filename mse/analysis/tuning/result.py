@@ -16,6 +16,7 @@ from mse.analysis.metrics.summaries import summary_table
 from mse.analysis.recommendation import Verdict
 from mse.analysis.reversals import WhatWouldReverse
 from mse.analysis.tuning.search import (
+    DAYS_IN_WEEK,
     MetricLimit,
     Ranges,
     Search,
@@ -187,7 +188,7 @@ def _notes(search: Search, ranges: Ranges, limited: pd.Series, limit: MetricLimi
             "The tuned policy lies at the limit, within Monte Carlo error. For a margin, tune to a stricter limit.",
         )
     for key, value in search.best.items():
-        if value in ranges[key] and value != 0:
+        if value in ranges[key] and value != 0 and (key, value) != ("days_per_week", DAYS_IN_WEEK):
             yield caution(
                 "tune_at_range_end",
                 "The best {key} is at the end of the range searched. A wider --vary may do better.",

@@ -1,5 +1,6 @@
 """Search a policy's settings for the best of one metric, within a limit on another."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +31,11 @@ Evaluate = Callable[[Sequence[Document]], Projections]
 _ROUNDING = 1e-12
 _ROUNDS = 4
 _POINTS_PER_SETTING = 9
-_POLICY_KEYS = ("f_month", "effort", "min_weight_g", "max_change", "carry_over")
+_MEASURES = ("days_per_week", "vessels", "trip_limit_kg", "max_weight_g", "min_length_mm")
+_WHOLE_NUMBERS = ("days_per_week", "vessels")
+_IN_PLACE_OF = {"min_weight_g": "min_length_mm", "min_length_mm": "min_weight_g"}
+DAYS_IN_WEEK = 7
+_POLICY_KEYS = ("f_month", "effort", "min_weight_g", "max_change", "carry_over", *_MEASURES)
 """Any other setting is the rule's."""
 _LIMIT = re.compile(r"\s*(?P<metric>\w+)\s*(?P<sign><=?|>=?|≤|≥)\s*(?P<bound>-?\d*\.?\d+([eE][-+]?\d+)?)\s*")
 
@@ -103,7 +108,24 @@ def ranges_to_search(policy: Policy, vary: Ranges | None) -> dict[str, tuple[flo
     for key, (low, high) in vary.items():
         if not -np.inf < low < high < np.inf:
             raise InputError(f"--vary {key}: " + tr("give LOW:HIGH with the lower number first."))
-    return {key: (float(low), float(high)) for key, (low, high) in vary.items()}
+    if vary.keys() >= _IN_PLACE_OF.keys():
+        raise InputError("--vary min_length_mm: " + tr("vary min_length_mm or min_weight_g, not both."))
+    return {key: _range_of(key, low, high) for key, (low, high) in vary.items()}
+
+
+def _range_of(key: str, low: float, high: float) -> tuple[float, float]:
+    """A measure's is one that a regulation could name."""
+    if key in _MEASURES and low <= 0:
+        raise InputError(f"--vary {key}: " + tr("a limit must be above 0. Raise LOW."))
+    if key == "days_per_week" and high > DAYS_IN_WEEK:
+        raise InputError(f"--vary {key}: " + tr("a week has 7 days. Lower HIGH."))
+    if key in _WHOLE_NUMBERS:
+        low, high = math.ceil(low), math.floor(high)
+        if low >= high:
+            raise InputError(
+                f"--vary {key}: " + tr("only whole numbers are tried. Give a range that holds two.")
+            )
+    return float(low), float(high)
 
 
 def with_settings(policy: Policy, name: str, settings: Mapping[str, float]) -> Document:
@@ -111,6 +133,7 @@ def with_settings(policy: Policy, name: str, settings: Mapping[str, float]) -> D
     document = document_of(policy) | {"name": name}
     for key, value in settings.items():
         in_rule = key not in _POLICY_KEYS or key in document.get("rule", {})
+        document.pop(_IN_PLACE_OF.get(key, ""), None)
         set_key(document, f"rule.{key.removeprefix('rule.')}" if in_rule else key, value)
     return document
 
@@ -136,7 +159,7 @@ def search_settings(
     rounds = []
     samples: list[Array] = []
     for number in range(1, _ROUNDS + 1):
-        points = pd.DataFrame(_points_in(low, high), columns=keys)
+        points = _as_regulated(pd.DataFrame(_points_in(low, high), columns=keys), ranges)
         run, metrics = _metrics_at(evaluate, policy, points, number)
         ranking.require_among(metrics[0])
         Ranking(limit.metric).require_among(metrics[0], "--limit")
@@ -158,6 +181,8 @@ def search_settings(
     is_tied = np.array([_is_tie(samples[leader], each, tie_share) for each in samples])
     tied = tried[tried["within_limit"] & is_tied]
     spans = {key: (float(tied[key].min()), float(tied[key].max())) for key in keys if len(tied)}
+    if any(key in _MEASURES for key in keys):
+        tried = tried.drop_duplicates(keys, ignore_index=True)
     return Search(tried.drop(columns="income"), dict(zip(keys, best.tolist(), strict=True)), spans, judged)
 
 
@@ -182,6 +207,20 @@ def _points_in(low: Array, high: Array) -> Array:
         in_unit_box = qmc.Halton(len(low), scramble=False).random(_POINTS_PER_SETTING * len(low))
     points = low + in_unit_box * (high - low)
     return np.clip(np.vectorize(significant)(points), low, high)
+
+
+def _as_regulated(points: pd.DataFrame, ranges: Ranges) -> pd.DataFrame:
+    """Days and vessels as whole numbers, and the other measures to three figures. Each point is tried once."""
+    if not (measures := [key for key in points if key in _MEASURES]):
+        return points
+    rounded = {
+        key: points[key].round()
+        if key in _WHOLE_NUMBERS
+        else points[key].map(lambda limit: float(f"{limit:.3g}"))
+        for key in measures
+    }
+    within = {key: column.clip(*ranges[key]) for key, column in rounded.items()}
+    return points.assign(**within).drop_duplicates(ignore_index=True)
 
 
 def _metrics_at(

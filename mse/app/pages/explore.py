@@ -10,7 +10,6 @@ from mse.app import calendar_search, choice, state
 from mse.app.commands import policy_set, repeating
 from mse.app.draw import downloads, draw_cautions, draw_result, draw_section, plain
 from mse.app.result_page import ResultPage
-from mse.core.calendars import Calendar
 from mse.core.documents import Document
 from mse.core.metric_names import metric_name
 from mse.core.months import SHORT_NAMES
@@ -48,6 +47,8 @@ standard_policies = document_of(chosen.policies("grid"))
 with st.spinner("Trying each policy…"):
     standard = chosen.work(_standard_grid, standard_policies, chosen.rivals)
 most_g = float(standard.result["min_weight_g"].max()) or 1000.0
+# A minimum at or over today's maximum size would leave nothing to land.
+most_g = max(min(most_g, 0.95 * reference.heaviest_g), reference.min_weight_g)
 most_level = round(max(float(standard.result[lever].max()), 3 * reference.fixed_level), 2) or 1.0
 
 
@@ -76,7 +77,10 @@ PINS = state.kept(chosen.key("pins"), [], _valid_pins)
 
 
 def _try(row: pd.Series) -> None:
-    closed = list(Calendar.from_text(row.closed_months).months)
+    closed = choice.months_to_close(row, reference)
+    if closed is None:
+        st.toast("That policy has dates or measures that these controls cannot set. Its results are below.")
+        return
     st.session_state.update({CLOSED: closed, SIZE: float(row.min_weight_g), LEVEL: float(row[lever])})
 
 
@@ -113,6 +117,14 @@ def _lever_controls() -> Pin:
         key=LEVEL,
         help=_LEVER_HELP[lever],
     )
+    if kept := choice.kept_rules(reference):
+        st.caption(
+            plain(f"Your policy keeps today's {kept}. To change those, write a policy file for mse grid.")
+        )
+    if reference.min_length_mm:
+        st.caption(
+            f"Today's minimum length, {reference.min_length_mm:g} mm, weighs {reference.min_weight_g:,.0f} g."
+        )
     return size_g, closed, level
 
 
@@ -150,7 +162,7 @@ def _find_calendar(size_g: float, level: float) -> None:
 
 
 def _show_best_calendar(search: calendar_search.CalendarSearch, least_spawners: float) -> None:
-    policies = policy_set(reference, grid=search.grid())
+    policies = policy_set(reference, grid=search.grid(reference))
     with st.spinner("Trying each calendar…"):
         summary = chosen.work(calendar_search.summary_of, policies)
     best = search.best(summary, policies, least_spawners)

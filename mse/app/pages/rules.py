@@ -11,6 +11,7 @@ import streamlit as st
 from mse.analysis.closed_loop.checks import check_runnable
 from mse.api.run import run
 from mse.app import state
+from mse.app.choice import kept_rules
 from mse.app.commands import policy_set, repeating
 from mse.app.draw import draw_result, plain
 from mse.app.result_page import ResultPage
@@ -21,7 +22,7 @@ from mse.core.wording import amount, capital, percent
 from mse.inputs.load import document_of
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
-from mse.management.dials import dials_of, may_be_zero, with_default_rules
+from mse.management.dials import dials_of, may_be_zero, on_the_measures_of, with_default_rules
 from mse.management.procedure import rule_of
 from mse.reporting.page import Section
 
@@ -47,10 +48,14 @@ def _offered(chosen: state.ChosenScenario) -> dict[str, Policy]:
         return offered
     kinds = _kinds_of(offered.values())
     reference = policies.reference_policy()
-    levers = {key: getattr(reference, key) for key in ("min_weight_g", "closed_months", "closed")}
     for name, rule in _RIVALS.items():
         if rule["kind"] not in kinds:
-            offered[name] = Policy.model_validate({"name": name, **levers, "rule": rule})
+            rival = on_the_measures_of(reference, {"name": name, "rule": rule})
+            # A quota may not go with one of today's measures.
+            with suppress(InputError):
+                if reference.measures:
+                    check_runnable(chosen.scenario, policies, [rival])
+                offered[name] = rival
     return offered
 
 
@@ -116,6 +121,8 @@ offered = _offered(chosen)
 reference = chosen.policies("run").reference_policy()
 at_first = list(offered)[-_MOST_RULES:]
 offered |= _other_kinds(chosen, offered)
+if kept := kept_rules(reference):
+    st.caption(plain(f"A rule that the scenario's own policies do not list keeps today's {kept}."))
 if chosen.scenario.accounting == "survivors":
     st.info(
         "This scenario reproduces published tables, and can run a constant F only. Choose another to test rules."

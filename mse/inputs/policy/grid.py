@@ -165,7 +165,9 @@ class Grid(Spec):
 
     def calendars(self) -> list[Calendar]:
         """Its closures that are within its limits."""
-        listed = (standing | moving for standing, moving in product(self.standing_calendars(), self._moving()))
+        listed = (
+            standing | moving for standing, moving in product(self.standing_calendars(), self._moving())
+        )
         return [
             calendar
             for calendar in listed

@@ -10,13 +10,12 @@ from typing import Literal, NamedTuple
 import altair as alt
 import pandas as pd
 
-from mse.core.calendars import Calendar
 from mse.core.messages import tr, translatable
 from mse.core.months import SHORT_NAMES
 from mse.core.wording import capital, grams
 from mse.reporting.charts import style
 from mse.reporting.charts.style import Chart, finish, series
-from mse.reporting.words import closure, closure_label, objective_word
+from mse.reporting.words import closure, objective_word
 
 Role = Literal["reference", "recommended", "front", "other"]
 """What a policy is on the chart of trade-offs. ``front`` is the Pareto front."""

@@ -100,6 +100,8 @@ def year_strips(bars: pd.DataFrame, names: pd.DataFrame, states: list[str]) -> C
     labels = (
         alt.Chart(names.assign(row=names["row"] + 0.6))
         .mark_text(align="left", x=0, fontSize=12, color=style.GREY, limit=alt.ExprRef("width"))
-        .encode(y=alt.Y("row:Q", axis=None, scale=scale), text=alt.Text("text:N"), tooltip=alt.Tooltip("text:N"))
+        .encode(
+            y=alt.Y("row:Q", axis=None, scale=scale), text=alt.Text("text:N"), tooltip=alt.Tooltip("text:N")
+        )
     )
     return finish(alt.LayerChart(layer=[strips, labels]), _ROW_HEIGHT * rows)

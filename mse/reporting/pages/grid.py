@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from mse.core.calendars import Calendar
 from mse.core.messages import tr, translatable
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
 from mse.core.wording import capital, change, grams
 from mse.reporting import charts
+from mse.reporting.measure_words import measures_label
 from mse.reporting.page import Page, Section
 from mse.reporting.pages import grid_heat_maps
 from mse.reporting.pages.assumptions import assumptions_section
 from mse.reporting.pages.effect import outcome
 from mse.reporting.pages.fleet import fleet_sections
-from mse.reporting.measure_words import measures_label
-from mse.core.calendars import Calendar
 from mse.reporting.pages.grid_measures import best_start, measure_sections
 from mse.reporting.pages.grid_scenarios import scenario_sections
 from mse.reporting.pages.grid_words import GridView, Lever, finding, greatest, policy_rows
@@ -149,9 +149,13 @@ def _strategy_label(grid: GridView, row: pd.Series) -> str:
 def _curves(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section]:
     subject = grid.gains[grid.gains["policy"] == grid.facts.get("subject")]
     leaders = pd.concat([subject, ranked.head(_CURVES)])
-    strategies = {_strategy_label(grid, row): row for row in [grid.base, *(row for _, row in leaders.iterrows())]}
+    strategies = {
+        _strategy_label(grid, row): row for row in [grid.base, *(row for _, row in leaders.iterrows())]
+    }
     curves = pd.concat(
-        grid.gains[(grid.gains[grid.strategy] == row[grid.strategy]).all(axis="columns")].assign(strategy=label)
+        grid.gains[(grid.gains[grid.strategy] == row[grid.strategy]).all(axis="columns")].assign(
+            strategy=label
+        )
         for label, row in list(strategies.items())[:_CURVES]
     )
     if curves[grid.lever].nunique() < 2:

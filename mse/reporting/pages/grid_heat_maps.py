@@ -62,7 +62,9 @@ def _with_one_set_of_measures(grid: GridView, ranked: pd.DataFrame) -> pd.DataFr
     if not grid.measures_vary:
         return ranked
     cells = ranked.drop_duplicates(grid.strategy)["measures"].value_counts()
-    several = [label for label in (grid.base.measures, *ranked["measures"].unique()) if cells.get(label, 0) > 1]
+    several = [
+        label for label in (grid.base.measures, *ranked["measures"].unique()) if cells.get(label, 0) > 1
+    ]
     return ranked[ranked["measures"].isin(several[:1])]
 
 

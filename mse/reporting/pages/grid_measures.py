@@ -52,10 +52,14 @@ class Held(NamedTuple):
     def rows(self, grid: GridView) -> pd.DataFrame:
         """The summary's rows at its size and level, with ``measures`` even if no policy has any."""
         summary = grid.summary
-        rows = summary[(summary["min_weight_g"] == self.size_g) & (summary[self.lever] == self.level)]
+        rows = summary[summary[self.lever] == self.level]
+        if self.measures.min_length_mm is None:
+            rows = rows[rows["min_weight_g"] == self.size_g]
         if self.lever == "f_month" and "effort" in rows:
             rows = rows[rows["effort"].isna()]
-        rows = rows[rows["metric"].isin([grid.objective, "spawners"])].assign(measures=rows.get("measures", ""))
+        rows = rows[rows["metric"].isin([grid.objective, "spawners"])].assign(
+            measures=rows.get("measures", "")
+        )
         # A named policy that treats segments apart has the same cells as the grid's own, which comes later.
         return rows.drop_duplicates(["closed_months", "measures", "metric"], keep="last")
 
@@ -165,7 +169,9 @@ def _start_section(grid: GridView, rows: pd.DataFrame, held: Held) -> Section:
 
 def _start_words(grid: GridView, rows: pd.DataFrame) -> str:
     """``rows`` are of one length."""
-    gains, spawners = (rows[rows["metric"] == each].set_index("start") for each in (grid.objective, "spawners"))
+    gains, spawners = (
+        rows[rows["metric"] == each].set_index("start") for each in (grid.objective, "spawners")
+    )
     start = gains["mean"].idxmax()
     tie_share = grid.facts["limits"]["tie_share"] if "limits" in grid.facts else Management().tie_share
     window = near_best(gains["mean"], tie_share * grid.reference.loc["value", "mean"])
@@ -179,7 +185,9 @@ def _start_words(grid: GridView, rows: pd.DataFrame) -> str:
     )
     values = {"share": tie_share, "first": date_words(window[0]), "last": date_words(window[-1])}
     if len(window) == len(CLOSURE_STARTS):
-        near = tr("Every start comes that near, to within {share:set_percent} of the reference's value.", **values)
+        near = tr(
+            "Every start comes that near, to within {share:set_percent} of the reference's value.", **values
+        )
     elif len(window) == 1:
         near = tr("A week either way loses over {share:set_percent} of the reference's value.", **values)
     else:
@@ -206,7 +214,9 @@ def _limit_section(grid: GridView, stated: Grid, name: str) -> Section:
     rows = held.rows(grid)
     rows = rows[(rows["closed_months"] == held.calendar.text) & rows["measures"].isin(limits)]
     rows = rows.assign(limit=rows["measures"].map(limits))
-    gains, spawners = (rows[rows["metric"] == each].set_index("limit") for each in (grid.objective, "spawners"))
+    gains, spawners = (
+        rows[rows["metric"] == each].set_index("limit") for each in (grid.objective, "spawners")
+    )
     best = gains["mean"].idxmax()
     text = sentences(
         tr(

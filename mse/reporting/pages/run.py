@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from mse.core.documents import Document
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
-from mse.core.documents import Document
 from mse.inputs.policy import PolicySet
-from mse.reporting.pages.year_strips import has_strips, strip_section
 from mse.reporting import charts
 from mse.reporting.charts.spec import ChartMaker
 from mse.reporting.page import Page, Section
@@ -21,6 +20,7 @@ from mse.reporting.pages.reversals import reversal_section
 from mse.reporting.pages.run_view import RunView
 from mse.reporting.pages.run_words import finding, greatest
 from mse.reporting.pages.seasons import season_sections
+from mse.reporting.pages.year_strips import has_strips, strip_section
 from mse.reporting.words import sentences
 
 if TYPE_CHECKING:
