@@ -19,8 +19,8 @@ def data_notes(scenario: Scenario, reference: Policy, policies: list[Policy]) ->
     if misled := [policy for policy in policies if _changes_its_data(policy, reference)]:
         yield caution(
             "rule_levers_move_data",
-            "Under {policies:first_few}, the new size, closure or limit changes the catch rate or mean weight, which the "
-            "rule mistakes for a change in the stock.",
+            "Under {policies:first_few}, the new size, closure or limit changes the catch rate or mean weight, "
+            "which the rule mistakes for a change in the stock.",
             policies=quoted(policy.name for policy in misled),
         )
     if by_f := [policy for policy in policies if _turns_a_surplus_into_f(policy)]:
