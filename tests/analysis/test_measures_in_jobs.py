@@ -92,7 +92,7 @@ def test_a_sweeps_cell_with_measures_equals_the_grid_alone_and_resumes(tmp_path)
     tried = policies(NOW | {"trip_limit_kg": 100}, NOW | {"name": "lower", "trip_limit_kg": 50})
     swept = mse.sweep(file, policies=tried, threads=1, out=tmp_path / "sweep")
     alone = mse.grid(POTS, tried, draws=4, settings={"today.trip_cv": 0.2})
-    first = swept[swept["cell"] == swept["cell"].iloc[0]]
+    first = swept.head(len(alone))
     assert first["mean"].tolist() == pytest.approx(alone["mean"].tolist())
     assert first["measures"].tolist() == alone["measures"].tolist()
     again = mse.sweep(file, policies=tried, threads=1, out=tmp_path / "sweep")

@@ -48,7 +48,7 @@ def test_the_finding_names_the_start_that_earns_most_at_the_references_size_and_
     rows = result.query("metric == 'value' and effort == 1 and min_weight_g == 400 and policy != 'now'")
     best = Calendar.from_text(rows.loc[rows["mean"].idxmax(), "closed_months"])
     assert (
-        f"{best.days} days gives the most catch value if it starts on {date_words(best.spans[0][0])}"
+        f"{best.days} days gives the most value of the catch if it starts on {date_words(best.spans[0][0])}"
         in result.finding
     )
     chart = sections(result)["When should the closure start?"].chart()

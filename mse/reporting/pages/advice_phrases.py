@@ -102,6 +102,14 @@ def _closure_actions(calendar: Calendar, todays_calendar: Calendar) -> Iterator[
     newly_open = todays_calendar - calendar
     changed = Calendar.of(spans=set(calendar.spans) - set(todays_calendar.spans))
     is_longer = not newly_open and len(changed.spans) == 1 and changed & todays_calendar
+    has_dates = calendar.part_months or todays_calendar.part_months
+    if has_dates and newly_closed and newly_open and len(calendar.spans) == len(todays_calendar.spans) == 1:
+        yield tr(
+            "close {dates} in place of {today}",
+            dates=calendar_words(calendar),
+            today=calendar_words(todays_calendar),
+        )
+        return
     if is_longer and changed.part_months:
         yield tr("lengthen the closure to run from {dates}", dates=calendar_words(changed))
     elif is_longer and newly_closed.part_months:

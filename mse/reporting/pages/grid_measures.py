@@ -186,13 +186,13 @@ def _start_words(grid: GridView, rows: pd.DataFrame) -> str:
     values = {"share": tie_share, "first": date_words(window[0]), "last": date_words(window[-1])}
     if len(window) == len(CLOSURE_STARTS):
         near = tr(
-            "Every start comes that near, to within {share:set_percent} of the reference's value.", **values
+            "Every start earns as much, to within {share:set_percent} of the reference's value.", **values
         )
     elif len(window) == 1:
         near = tr("A week either way loses over {share:set_percent} of the reference's value.", **values)
     else:
         near = tr(
-            "The {weeks} weekly starts from {first} to {last} do as well, to within {share:set_percent} of the "
+            "The {weeks} weekly starts from {first} to {last} earn as much, to within {share:set_percent} of the "
             "reference's value.",
             weeks=len(window),
             **values,
