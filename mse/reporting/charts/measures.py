@@ -23,6 +23,7 @@ def _through_the_year(field: str, title: str | None) -> alt.X:
     name = f"{names}[indexof({_FIRST_DAYS}, datum.value)]"
     axis = alt.Axis(
         values=_FIRST_DAYS,
+        tickCount=2 * len(_FIRST_DAYS),  # a lower count would thin the values
         labelExpr=f"width < 400 ? slice({name}, 0, 1) : {name}",
         labelAlign="left",
         labelOffset=3,
@@ -61,7 +62,7 @@ def against_limit(rows: pd.DataFrame, title: str, objective: str, currency: str)
     for metric, unit, colour in ((objective, currency, style.BLUE), ("spawners", tr("animals"), style.GREEN)):
         own = rows[rows["metric"] == metric]
         measure = measure_of(own, unit, short=True)
-        x_axis = alt.Axis(values=sorted(own["limit"]), format=",~r")
+        x_axis = alt.Axis(format=",~r", tickMinStep=1 if (own["limit"] % 1 == 0).all() else 0)
         base = alt.Chart(measure.values.join(own[["limit", "policy"]])).encode(
             x=alt.X("limit:Q", title=title, axis=x_axis, scale=alt.Scale(zero=False, nice=False))
         )
