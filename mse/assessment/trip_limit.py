@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from mse.core.arrays import Array
 from mse.core.calendars import Calendar
@@ -15,6 +14,7 @@ from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model import numpy_model
 from mse.operating_model.life_table import life_table
+from mse.operating_model.trip_limit import share_landed
 
 _FULLEST = 0.98
 """No trip's mean catch is taken to be nearer its limit than this, where the F without it has no bound."""
@@ -105,8 +105,7 @@ def _unlimited_over_limited(fullness: Array, cv: float) -> Array:
         return np.ones_like(fullness)
     sd = np.sqrt(np.log1p(cv**2))
     means = np.exp(np.linspace(-4 * sd - 1, 3 * sd + sd**2, 20_000))
-    z = sd / 2 - np.log(means) / sd
-    share = ndtr(z - sd) + ndtr(-z) / means
+    share = share_landed(means, 1, cv)
     return np.asarray(np.interp(fullness, means * share, 1 / share, left=1))
 
 

@@ -10,8 +10,8 @@ def require_effort_today(scenario: Scenario, policies: PolicySet) -> None:
     """Refuse a limit that has nothing in ``[today]`` to count against."""
     for policy in policies.policy:
         _check(scenario, policy, f"{policies.source}: policy.{policy.name}")
-    for grid in policies.grid:
-        _check(scenario, grid, f"{policies.source}: grid")
+    for position, grid in enumerate(policies.grid, 1):
+        _check(scenario, grid, f"{policies.source}: grid.{position}")
 
 
 def _check(scenario: Scenario, limits: Policy | Grid, where: str) -> None:

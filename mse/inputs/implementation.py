@@ -44,8 +44,9 @@ class Implementation(Spec):
     )
     effort_shift: Share = key(
         0.0,
-        name="the share of effort that a closure displaces",
-        about="The share of the closed months' effort that moves to the open ones. "
+        name="the share of lost effort that is made up",
+        about="The share of the effort lost to closures, and to limits on months, days and vessels, that is made up "
+        "in the time that is left. "
         "Only the closures that are known as the year starts count.",
     )
     area_shift: Share | None = key(

@@ -80,7 +80,8 @@ class Today(Spec):
     trips: _NumbersByMonth | None = key(
         None,
         name="today's trips",
-        about="The whole fleet's trips in a month at today's effort: one value, or twelve from January. "
+        about="The whole fleet's trips in a month at today's effort: twelve from January, or one, which is "
+        "the mean of the open months and is spread over them as today's F is. "
         "A month that is closed, or partly so, holds the trips that it would have if open throughout. "
         "A trip limit needs it.",
         unit="trips a month",

@@ -2,7 +2,6 @@
 
 from functools import cached_property, reduce
 from operator import and_
-from typing import Protocol
 
 import numpy as np
 
@@ -37,29 +36,6 @@ QUOTA_CEILING_F = 3.0
 
 QUOTAS_BY_VESSEL = ("individual", "transferable")
 """The ways of sharing a quota that need vessels as agents."""
-
-
-class ImplementationModel(Protocol):
-    """The closed loop's fishing stage. Months and years are those of the run."""
-
-    def follow(self, advice: Advice, now: int) -> None:
-        """Plan the rest of the management year."""
-
-    def fish(self, population: Population, start: int, end: int) -> None:
-        """Take the stock through months ``start`` to ``end − 1``, as planned."""
-
-    def year_end(self, year: int) -> Outcomes:
-        """The year's outcomes that ``MonthlyTruth`` does not hold, for each replicate."""
-
-    def shares_fished(self, year: int) -> Array:
-        """``[month, replicate]``: the share of the policy's open days that the advice let the fleet fish."""
-
-    def accounts(self) -> Accounts:
-        """Incomes in the years after the history, once they are fished."""
-
-    @property
-    def usual_catch_pattern(self) -> Array:
-        """The catch ``[month of the management year, replicate]`` of an average year."""
 
 
 class WholeFleet:

@@ -12,7 +12,8 @@ from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model.exchange import Advice, Observations, Procedure, Sees
-from mse.operating_model.implementation import ImplementationModel, WholeFleet
+from mse.operating_model.implementation import WholeFleet
+from mse.operating_model.implementation_model import ImplementationModel
 from mse.operating_model.loop_layout import Population
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.observation import Observer

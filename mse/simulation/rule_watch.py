@@ -5,7 +5,7 @@ import numpy as np
 from mse.core.arrays import Array, Flags, differs
 from mse.inputs.policy import Policy
 from mse.operating_model.exchange import Advice, Observations
-from mse.operating_model.implementation import ImplementationModel
+from mse.operating_model.implementation_model import ImplementationModel
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Conduct, Outcomes
 

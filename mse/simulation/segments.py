@@ -8,7 +8,7 @@ from mse.core.notes import Note, caution
 from mse.inputs.areas import require_areas
 from mse.inputs.fleet import Fleet
 from mse.inputs.load import require_today
-from mse.inputs.policy import Policy, PolicySet
+from mse.inputs.policy import Grid, Policy, PolicySet
 from mse.inputs.scenario import Scenario
 from mse.operating_model.implementation import QUOTAS_BY_VESSEL
 
@@ -25,6 +25,8 @@ def with_fleet(scenario: Scenario, policies: PolicySet, asked: bool, vessels: bo
             require_areas(measures, scenario.areas, f"{policies.source}: grid.{position}")
     if asked or vessels:
         _require_fleet(scenario)
+    if vessels:
+        _require_support_of_vessels(scenario, policies)
     for policy in policies.policy:
         where = f"{policies.source}: policy.{policy.name}"
         require_areas(policy.measures, scenario.areas, where)
@@ -76,6 +78,24 @@ def _require_fleet(scenario: Scenario) -> None:
             "the manual's page on fleets lists their keys."
         )
         raise InputError(f"{scenario.source}: fleet: {problem}")
+
+
+def _require_support_of_vessels(scenario: Scenario, policies: PolicySet) -> None:
+    no_areas = tr(
+        "vessels do not choose between areas. Remove this key, or use --segments in place of --vessels."
+    )
+    no_number = tr(
+        "with --vessels, their number is each segment's, and changes by entry and exit. "
+        "Remove this key and set fleet.segments.NAME.vessels, or use --segments in place of --vessels."
+    )
+    places: list[tuple[str, Policy | Grid]] = [(f"policy.{each.name}", each) for each in policies.policy]
+    places += [(f"grid.{position}", each) for position, each in enumerate(policies.grid, 1)]
+    for place, stated in places:
+        for name, problem in {"vessels": no_number, "areas": no_areas, "rotation": no_areas}.items():
+            if getattr(stated, name):
+                raise InputError(f"{policies.source}: {place}.{name}: {problem}")
+    if scenario.areas:
+        raise InputError(f"{scenario.source}: areas: {no_areas}")
 
 
 def _check_segments(policy: Policy, fleet: Fleet, where: str) -> None:

@@ -163,7 +163,7 @@ def test_a_limit_with_nothing_to_count_against_is_refused(job, limit, today, wor
 
 def test_a_grid_of_vessels_needs_todays():
     policies = {"format": 1, "reference": "p", "policy": [{"name": "p", "f_month": 0.1}]}
-    with pytest.raises(InputError, match=r"grid\.vessels: "):
+    with pytest.raises(InputError, match=r"grid\.1\.vessels: "):
         mse.grid(SQUID, policies | {"grid": [{"f_month": 0.1, "vessels": [10, 20]}]})
 
 

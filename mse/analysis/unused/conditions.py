@@ -64,13 +64,13 @@ def forgets_history(job: Job) -> bool:
         each.rule and each.rule.reads_fishery and each.rule.compares_with_history for each in job.policies
     )
     in_the_fleet = job.vessels or job.scenario.market.is_flexible or (job.history and sets_quota(job.history))
-    return not (in_the_stock or in_the_data or in_the_fleet)
+    return not (in_the_stock or in_the_data or in_the_fleet or (job.loop and job.states("trip_limit_kg")))
 
 
 def scales(job: Job) -> list[str]:
     """The keys that only scale the stock or its spawners, but for those with a range, which weigh the draws."""
     keys = [] if job.scenario.recruitment.curve else ["recruitment.spawner_scale"]
-    if job.name == "calibrate":
+    if job.name == "calibrate" and not job.states("trip_limit_kg"):
         keys += ["recruitment.hatchlings", *(f"recruitment.curve.{name}" for name in ("unit", "Q", "Sr"))]
     uncertain = job.scenario.uncertain()
     return [key for key in keys if key not in uncertain]

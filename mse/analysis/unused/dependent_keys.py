@@ -1,11 +1,13 @@
 """The keys of a scenario that act only together with another key."""
 
 from mse.analysis.unused import conditions
+from mse.analysis.unused.effort_keys import UNUSED_OF_EFFORT
 from mse.analysis.unused.entry import Unused
 from mse.analysis.unused.job import sets_quota
 from mse.core.messages import translatable
 
 NEEDS_ANOTHER = (
+    *UNUSED_OF_EFFORT,
     Unused(
         "history_years",
         conditions.forgets_history,
@@ -96,12 +98,12 @@ NEEDS_ANOTHER = (
     ),
     Unused(
         "implementation.effort_shift",
-        lambda job: not job.has_closure,
-        translatable("No policy here closes a month."),
+        lambda job: not (job.has_closure or job.states("effort_by_month", "days_per_week", "vessels")),
+        translatable("No policy here closes a month or limits effort."),
     ),
     Unused(
         "today.f_month",
-        lambda job: not (job.scales_to_today or job.by_effort),
+        lambda job: not (job.scales_to_today or job.by_effort or job.states("trip_limit_kg")),
         translatable(
             "No policy here states an effort, and neither steepness nor costs are scaled to today's."
         ),

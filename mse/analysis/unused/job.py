@@ -177,6 +177,12 @@ class Job:
         """Whether any of those is a closure."""
         return any(each.calendar for each in self.by_area)
 
+    def states(self, *measures: str) -> bool:
+        """Whether any policy that is fished has one of those measures."""
+        varied = self.options.get("vary") or {}
+        listed = (*self.fished, *self.grids)
+        return any(name in varied or any(getattr(each, name) for each in listed) for name in measures)
+
     @cached_property
     def has_quota(self) -> bool:
         """Whether any policy sets one."""

@@ -83,7 +83,7 @@ class Policy(Spec):
     trip_limit_kg: PositiveNumber | None = key(
         None,
         name="the trip limit",
-        about="The most that one trip may land. It needs `today.trips`.",
+        about="The most live weight that one trip may land. It needs `today.trips` and `today.trip_cv`.",
         unit="kg",
     )
     min_length_mm: PositiveNumber | None = key(

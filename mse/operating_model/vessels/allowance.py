@@ -18,16 +18,26 @@ class Allowance(NamedTuple):
 
     @classmethod
     def of(
-        cls, days: Array, *, max_days: Array | None, open_share: Array, legal_share: Array, only_legal: bool
+        cls,
+        days: Array,
+        *,
+        max_days: Array | None,
+        open_share: Array,
+        legal_share: Array,
+        only_legal: bool,
+        capacity: Array | float = 1.0,
     ) -> "Allowance":
-        """From its part of the planned ``days``. ``max_days`` is shared between open days and closed ones."""
+        """From its part of the planned ``days``. ``max_days`` is shared between open days and closed ones.
+
+        Limits on effort leave the share ``capacity`` of both.
+        """
         legal_days = days * legal_share
         illegal_days = days * (1 - legal_share) * (not only_legal)
         time_share = np.ones_like(days)
         if max_days is not None:
-            legal_days = np.minimum(legal_days, max_days * open_share)
-            illegal_days = np.minimum(illegal_days, max_days * (1 - open_share))
-            time_share = open_share + illegal_days / max_days
+            legal_days = np.minimum(legal_days, max_days * capacity * open_share)
+            illegal_days = np.minimum(illegal_days, max_days * capacity * (1 - open_share))
+            time_share = capacity * open_share + illegal_days / max_days
         days = legal_days + illegal_days
         return cls(days, np.divide(legal_days, days, out=np.ones_like(days), where=days > 0), time_share)
 

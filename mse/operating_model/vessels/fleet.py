@@ -118,7 +118,8 @@ class VesselFleet(WholeFleet):
     def year_end(self, year: int) -> Outcomes:
         outcomes = super().year_end(year)
         if self._fleet.behaviour != "fixed":
-            outcomes["over_days"] = share_over(self._advised_f, self._most_f() * part_open(self._open_share))
+            most_f = self._most_f() * self._capacity * part_open(self._open_share)
+            outcomes["over_days"] = share_over(self._advised_f, most_f)
         if self._individual_quotas:
             landed_t = np.array([sum(model.agents.get("yield_t")) for model in self._models])
             outcomes["shortfall_t"] = np.maximum(outcomes["shortfall_t"] - landed_t, 0)
@@ -194,6 +195,7 @@ class VesselFleet(WholeFleet):
             open_share=part_open(self._open_share[step] * ~self._closed[step]),
             legal_share=self._legal_share[step],
             only_legal=self._individual_quotas,
+            capacity=self._capacity[step],
         )
 
     def _vessel_arrays(self) -> VesselArrays:
@@ -274,9 +276,8 @@ class VesselFleet(WholeFleet):
             f=f_month,
         )
         if self._trips:
-            per_f *= np.where(self._is_open_by_metier(now), self._trips.share(per_f[:, YIELD_T], now), 1)[
-                :, None
-            ]
+            within_limit = self._trips.share(per_f[:, YIELD_T], now)
+            per_f *= np.where(self._is_open_by_metier(now), within_limit, 1)[:, None]
         catch_t = self._by_compliance(per_f[:, YIELD_T])
         value = self._by_compliance(per_f[:, VALUE] * self._prices.level(now))
         return _ratio(catch_t, self._days_per_f), _ratio(value, self._days_per_f)

@@ -30,6 +30,10 @@ _NEED_A_LIMIT = (
 )
 _OF_AREAS = "areas stock.mixing implementation.area_shift implementation.opening_rush"
 _BY_AREA = "policy.now.areas policy.now.rotation today.rotation today.areas.flat.effort"
+_OF_TODAYS_EFFORT = (
+    "today.f_month today.days_per_week today.vessels today.trips today.trip_cv today.trip_limit_kg"
+)
+_LIMITS = "*.*.effort_by_month *.*.days_per_week *.*.vessels *.*.trip_limit_kg"
 _CURVE = "recruitment.curve recruitment.hatchlings recruitment.year_end_month recruitment.spawner_scale"
 _FALLBACK = "policy.ruled.rule.fallback policy.ruled.rule.fallback_share"
 """They act only after a failed fit, so they have cases of their own."""
@@ -69,6 +73,8 @@ def _of_job(job):
             job, inputs.WEIGHED, inputs.BY_LENGTH, "stock.length_weight *.*.min_length_mm"
         ),
         f"{job}-maximum": case(job, inputs.BY_TABLE, inputs.AT_MOST, _NEED_A_LIMIT),
+        f"{job}-limits": case(job, inputs.WITH_TRIPS, inputs.LESS_EFFORT, f"{_OF_TODAYS_EFFORT} {_LIMITS}"),
+        f"{job}-no-limits": case(job, inputs.WITH_TRIPS, inputs.FIXED, _OF_TODAYS_EFFORT),
         f"{job}-bare": case(job, inputs.WITH_TODAY, inputs.FIXED, _NEED_ANOTHER),
         f"{job}-open": case(job, inputs.BY_TABLE, inputs.OPEN, _NEED_A_LIMIT),
     }
