@@ -250,6 +250,13 @@ def equilibrium(draws: Draws, reference: Policy) -> Equilibrium:
     return MixedEquilibrium(draws, plain.life, plain.hatchlings, simulated)
 
 
+def equilibrium_of_today(draws: Draws) -> Equilibrium:
+    """One that can state ``[today]``, which the scenario must have: on the fast kernel, unless it has a trip limit."""
+    today = draws.scenario.today
+    assert today is not None
+    return equilibrium(draws, Policy.of_today(today)) if today.trip_limit_kg else Equilibrium.of(draws)
+
+
 def _has_measures_to_settle(scenario: Scenario, measures: Measures) -> bool:
     """Today's count too, since steepness and costs are taken against today's fishery."""
     todays = Policy.of_today(scenario.today).measures if scenario.today else NO_MEASURES

@@ -15,7 +15,7 @@ from mse.core.arrays import Array, Flags
 from mse.core.notes import Note, detail
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
-from mse.simulation.equilibrium import Equilibrium
+from mse.simulation.monthly_equilibrium import equilibrium_of_today
 
 _OUTLIER_FACTOR = 4.0
 
@@ -150,7 +150,7 @@ def matching_prices(draws: Draws, prices: ObservedPrices) -> tuple[Array, Array 
     becomes the pattern.
     """
     assert draws.scenario.today is not None and prices.mean is not None
-    stock = Equilibrium.of(draws)
+    stock = equilibrium_of_today(draws)
     live_t, value = (each.sum(axis=2) for each in stock.landings(Policy.of_today(draws.scenario.today)))
     seasonal = None
     if prices.seasonal is not None:

@@ -28,6 +28,7 @@ from mse.inputs.scenario import Scenario
 from mse.inputs.today import SeriesName
 from mse.operating_model.todays_stock import TodaysStock
 from mse.simulation.equilibrium import Equilibrium
+from mse.simulation.monthly_equilibrium import equilibrium_of_today
 
 _STEPS = 100
 _SAMPLING_STEPS = 85
@@ -81,7 +82,7 @@ def estimate(models: CohortModels, seed: int, progress: Progress) -> CohortEstim
     posterior = _combined(posteriors)
     draft = draft_scenario(species, model, posterior, prices, models.trips)
     scenario = draft.load()
-    stock = Equilibrium.of(every_draw(with_average_hatching(scenario), posterior.count))
+    stock = equilibrium_of_today(every_draw(with_average_hatching(scenario), posterior.count))
     draws = _draws_to_summarise(scenario, stock, posterior)
     progress(_SAMPLING_STEPS + 5, _STEPS)
 

@@ -342,6 +342,7 @@ SPECIAL = {
     "policy.*.rule.code": [USERS_RULE.replace("2 +", "3 +")],
     "policy.*.rule.settings": [{"f": 0.2}],
     "grid.*.min_weight_g": [[600]],
+    "grid.*.effort_by_month": [[[0.5] * 6 + [1.0] * 6]],
     "management.biomass_month": [3],
     "grid.*.min_closed_months": [1],
     "grid.*.max_closed_months": [1],
