@@ -13,6 +13,7 @@ from mse.operating_model.model import OperatingModel, by_age_class
 
 def gear_at_age(om: OperatingModel, policy: Policy) -> GearAtAge:
     """Selectivity, the limits on size and discarding together, for an F of 1."""
+    assert policy.min_weight_g or not policy.min_length_mm, "a length must pass through in_weights"
     weight_g = by_age_class(om.life.weight_g)
     shape = (len(om.metiers), *weight_g.shape)
     landed, killed, undersized_t, value_each = (np.empty(shape) for _ in range(4))

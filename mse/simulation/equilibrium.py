@@ -251,6 +251,8 @@ class Equilibrium:
         return lost
 
     def _fishing(self, policies: FixedPolicies, row: int, habits: FleetHabits | None = None) -> Fishing:
+        is_weighed = policies.min_weight_g[row] or not policies.measures(row).min_length_mm
+        assert is_weighed, "a length must pass through in_weights"
         per_level = self._todays_f if policies.by_effort[row] else f_per_level(self.draws, False)
         f_month = policies.level[row] * per_level
         return (habits or self._habits).fishing(

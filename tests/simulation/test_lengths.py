@@ -191,6 +191,7 @@ JOBS = {
     "grid": lambda scenario, policies, _: mse.grid(scenario, policies, draws=20),
     "segments": lambda scenario, _, apart: mse.grid(scenario, apart, draws=20),
     "areas": lambda scenario, policies, _: mse.grid(*in_two_areas(scenario, policies), draws=20),
+    "advise": lambda scenario, policies, _: mse.advise(scenario, policies, draws=20, replicates=20, years=2),
     "run": lambda scenario, policies, _: mse.run(scenario, policies, replicates=20, years=3),
     "reference": lambda scenario, *_: mse.reference(scenario),
     "tune": lambda scenario, policies, _: mse.tune(

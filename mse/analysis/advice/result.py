@@ -116,7 +116,7 @@ def _policies_to_try(scenario: Scenario, given: PolicySet | None, scope: Scope) 
             )
         )
     if given:
-        return given
+        return policy_set
     if today.rule:
         today = today.model_copy(
             update={"rule": None, "effort": today.usual_effort, "f_month": today.usual_f}

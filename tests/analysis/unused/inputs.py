@@ -268,7 +268,11 @@ SPECIAL = {
     "policy.*.max_weight_g": [700],
     "grid.*.max_weight_g": [[700]],
     "grid.*.min_length_mm": [[190]],
-    "policy.*.segments.*.min_length_mm": [190],
+    "policy.*.segments.*.min_length_mm": [
+        Together(
+            {"policy.other.segments.pots.min_length_mm": 190, "policy.other.segments.pots.min_weight_g": None}
+        )
+    ],
     "stock.seasons.*.months": [
         Together(
             {
