@@ -8,6 +8,7 @@ from mse.analysis.advice.trial import Workload
 from mse.analysis.grid.candidates import grid_candidates
 from mse.analysis.grid.summary import EvaluatedGrid, in_a_mean_year
 from mse.analysis.recommendation import Limits
+from mse.core.documents import Document
 from mse.core.threads import no_progress
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy, PolicySet
@@ -16,7 +17,7 @@ from mse.inputs.scenario import Scenario
 from mse.simulation.monthly_equilibrium import equilibrium
 
 _MOST_DRAWS = 300
-_WITHOUT = {
+_WITHOUT: dict[str, Document] = {
     "today": {"trip_limit_kg": None, "areas": {}, "rotation": None},
     "stock": {"mixing": None},
     "implementation": {"area_shift": None, "opening_rush": None},

@@ -77,7 +77,7 @@ def todays_trip_limit(
         raise task.refusal(
             tr("a trip limit needs the fleet's trips in a month. Give them, as in --trips 4000.")
         )
-    if "trip_limit_kg" not in stated:
+    if trips is None or "trip_limit_kg" not in stated:
         return None
     if cv is None:
         cv = changes.values["today.trip_cv"] = ASSUMED_TRIP_CV
