@@ -118,10 +118,23 @@ def _area_actions(areas: dict[str, AreaPolicy], todays: dict[str, AreaPolicy]) -
     for name in dict.fromkeys([*areas, *todays]):
         if name not in areas:
             yield tr("remove the rules of the area “{area}”", area=name)
+        elif name not in todays and (closure := _only_closure(areas[name])):
+            if closure.months_closed == 12:
+                yield tr("close “{area}” all year, as a reserve", area=name)
+            elif closure.part_months:
+                yield tr("close “{area}” from {dates}", area=name, dates=calendar_words(closure))
+            else:
+                yield tr("close “{area}” in {months}", area=name, months=calendar_words(closure))
         elif areas[name] != todays.get(name):
             yield tr(
                 "give the area “{area}” its own rules ({rules})", area=name, rules=_area_rules(areas[name])
             )
+
+
+def _only_closure(own: AreaPolicy) -> Calendar | None:
+    """An area's closure, if nothing else differs there."""
+    only_closes = own == AreaPolicy(closed_months=own.closed_months, closed=own.closed)
+    return own.calendar if only_closes else None
 
 
 def _area_label(name: str, own: AreaPolicy) -> str:
