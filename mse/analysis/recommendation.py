@@ -249,7 +249,7 @@ def tied_leaders(candidates: Candidates, among: Flags, limits: Limits) -> Ints:
 
 
 def _smallest_change(candidates: Candidates, rows: Ints) -> int:
-    by_change_then_gain = np.lexsort((-candidates.gain[rows], candidates.change[rows]))
+    by_change_then_gain = np.lexsort((-candidates.gain[rows], candidates.change[rows].round(9)))
     return int(rows[by_change_then_gain[0]])
 
 

@@ -185,7 +185,7 @@ class Calendars:
 
     def months_from(self, calendar: Calendar) -> Array:
         """How far each row is from that calendar: the months in which one is closed and the other open."""
-        return np.array([(each ^ calendar).months_closed for each in self.distinct])[self.place]
+        return np.array([_months_between(each, calendar) for each in self.distinct])[self.place]
 
     @cached_property
     def month_bits(self) -> Ints:
@@ -258,6 +258,13 @@ def _open_share(calendar: Calendar) -> Array:
     share = np.array([(days & ~calendar.closed_days).bit_count() for days in _DAYS_OF_MONTH]) / DAYS_IN_MONTH
     share.flags.writeable = False
     return share
+
+
+def _months_between(one: Calendar, other: Calendar) -> float:
+    """Dates count by their days, so that closures of one length are equally far wherever they fall."""
+    if one.part_months or other.part_months:
+        return 12 * (one ^ other).days / DAYS_IN_YEAR
+    return (one ^ other).months_closed
 
 
 def _days_in(bits: int) -> list[int]:

@@ -45,6 +45,6 @@ def test_a_click_sets_the_controls_only_if_they_can_give_that_policy(closed, mea
 def test_your_policy_says_what_it_keeps():
     app = opened(scenario="pot-octopus")
     assert shown(app)
-    yours = app.info[0].value
+    yours = app.info[0].value.replace("\\", "")
     assert "This is today" in yours and "closed 17 May to 30 June, at most 100 kg a trip" in yours
     assert any("Your policy keeps today" in each.value for each in app.caption)

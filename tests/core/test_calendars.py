@@ -5,7 +5,14 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from mse.core.calendars import ALWAYS_CLOSED, ALWAYS_OPEN, Calendar, day_of_year, whole_month_calendars
+from mse.core.calendars import (
+    ALWAYS_CLOSED,
+    ALWAYS_OPEN,
+    Calendar,
+    Calendars,
+    day_of_year,
+    whole_month_calendars,
+)
 from mse.inputs.closures import closure_keys
 from mse.inputs.policy import Policy
 
@@ -46,3 +53,8 @@ def test_random_spans_close_the_days_that_they_name(seed):
     assert calendar.open_share == pytest.approx([is_open[month_of == month].mean() for month in range(1, 13)])
     assert Calendar.from_text(calendar.text) == Calendar.of(spans=calendar.spans) == calendar
     assert Policy(name="a", f_month=1, **closure_keys(calendar)).calendar == calendar
+
+
+def test_closures_of_one_length_are_equally_far_from_another_wherever_they_fall():
+    closures = Calendars.of(Calendar.of(spans=[(first, first + 44)]) for first in (0, 14, 280))
+    assert closures.months_from(Calendar.of([6])).tolist() == [12 * (45 + 30) / 365] * 3

@@ -105,7 +105,7 @@ def _closure_actions(calendar: Calendar, todays_calendar: Calendar) -> Iterator[
     has_dates = calendar.part_months or todays_calendar.part_months
     if has_dates and newly_closed and newly_open and len(calendar.spans) == len(todays_calendar.spans) == 1:
         yield tr(
-            "close {dates} in place of {today}",
+            "close {dates} instead of {today}",
             dates=calendar_words(calendar),
             today=calendar_words(todays_calendar),
         )

@@ -220,7 +220,8 @@ def _limit_section(grid: GridView, stated: Grid, name: str) -> Section:
     best = gains["mean"].idxmax()
     text = sentences(
         tr(
-            "Of the {count} limits tried, the one that gives the most {metric} is {limit} ({gain}; spawners {spawners}).",
+            "Of the {count} limits tried, the one that gives the most {metric} is {limit} "
+            "({gain}; spawners {spawners}).",
             count=len(gains),
             metric=metric_name(grid.objective),
             limit=measures_label(Measures.of({name: best})),
