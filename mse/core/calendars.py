@@ -1,5 +1,6 @@
 """Closure calendars: the days of a 365-day year on which nobody may fish."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
@@ -35,7 +36,7 @@ def day_of_year(month: int, day: int) -> int:
 
 def month_and_day(day: int) -> tuple[int, int]:
     """The inverse of ``day_of_year``."""
-    month = sum(first <= day for first in _FIRST_DAYS)
+    month = bisect_right(_FIRST_DAYS, day)
     return month, day - _FIRST_DAYS[month - 1] + 1
 
 
@@ -122,7 +123,7 @@ class Calendar(NamedTuple):
     @property
     def part_months(self) -> "Calendar":
         """Its days in the months that are partly open. It is false for a calendar of whole months."""
-        return self - Calendar.of(self.months)
+        return _part_months(self)
 
     @property
     def spans(self) -> list[DaySpan]:
@@ -251,6 +252,11 @@ def whole_month_calendars() -> tuple[Calendar, ...]:
 @_remembered
 def _months(calendar: Calendar) -> tuple[int, ...]:
     return tuple(month for month, days in enumerate(_DAYS_OF_MONTH, 1) if calendar.closed_days & days == days)
+
+
+@_remembered
+def _part_months(calendar: Calendar) -> Calendar:
+    return calendar - Calendar.of(calendar.months)
 
 
 @_remembered

@@ -126,3 +126,41 @@ def test_the_ceiling_is_on_the_open_days():
     assert stock.held_at_ceiling(levers).tolist() == [True, False]
     assert stock.f_year(levers) == pytest.approx([11 * 0.24 + 0.2 * 0.4, 11 * 0.24])
     assert f_at_ceiling(scenario, policies[0]) == pytest.approx(0.4 * 13 / 24)
+
+
+def test_a_grid_adds_each_policy_once_and_in_order():
+    named = {"name": "0 g, no closure, F 0.2", "closed": LATE_SPRING, "f_month": 0.1}
+    grids = [{"closed": [[], LATE_SPRING], "f_month": [0.1, 0.2, 0.1]}, {"f_month": [0.2, 0.3]}]
+    policies = mse.load_policies({"format": 1, "reference": named["name"], "policy": [named], "grid": grids})
+    levers = policies.levers()
+    assert levers.names[1:] == [
+        "0 g, no closure, F 0.1",
+        "0 g, no closure, F 0.2 (grid)",
+        "0 g, closed 16 May–30 Jun, F 0.2",
+        "0 g, no closure, F 0.3",
+    ]
+    assert list(levers.rows()) == [each.levers for each in policies.policies()]
+    assert list(levers.rows())[1:] == list(policies.combinations())
+
+
+@pytest.mark.parametrize(
+    ("closed", "message"),
+    [
+        ([{"from": "31 February", "to": "3 March"}], r"closed\.1\.from: there is no 31 February.*1 to 28"),
+        (
+            [*LATE_SPRING, {"from": "1 Dec", "to": "20 May"}],
+            "closed: two spans overlap, in 16 May–20 May. Join",
+        ),
+        ([{"from": "May", "to": "3 June"}], r"closed\.1\.from: May is not a day and a month"),
+    ],
+)
+def test_bad_dates_are_refused_wherever_they_stand(closed, message):
+    policy = {"name": "p", "f_month": 0.1}
+    for more in (
+        {"policy": [policy | {"closed": closed}]},
+        {"policy": [policy | {"segments": {"pots": {"closed": closed}}}]},
+    ):
+        with pytest.raises(mse.InputError, match=message):
+            mse.load_policies({"format": 1, "reference": "p"} | more)
+    with pytest.raises(mse.InputError, match=message):
+        mse.load_scenario(SQUID, {"today": {"f_month": 0.1, "closed": closed}})

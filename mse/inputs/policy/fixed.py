@@ -1,7 +1,9 @@
 """Many fixed policies at once, as the equilibrium grid takes them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +11,8 @@ from mse.core.arrays import Array, Flags, Ints
 from mse.core.calendars import Calendars
 from mse.inputs.measures import Measures
 from mse.inputs.policy.policy import FixedPolicyRow, Policy
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,46 @@ class FixedPolicies:
         by_segment = {row: policy for row, policy in enumerate(named) if policy.segments}
         return replace(cls.from_rows([*rows, *more]), by_segment=by_segment)
 
+    @classmethod
+    def joined(cls, parts: Sequence["FixedPolicies"]) -> "FixedPolicies":
+        """The rows of each part in turn. Only the first may treat segments apart."""
+        calendars, calendar_place = _merged([(each.calendar.distinct, each.calendar.place) for each in parts])
+        measures, measures_place = _merged([(each.distinct_measures, each.measures_place) for each in parts])
+        return cls(
+            names=list(chain.from_iterable(each.names for each in parts)),
+            min_weight_g=np.concatenate([each.min_weight_g for each in parts]),
+            calendar=Calendars(calendars, calendar_place),
+            level=np.concatenate([each.level for each in parts]),
+            by_effort=np.concatenate([each.by_effort for each in parts]),
+            distinct_measures=measures,
+            measures_place=measures_place,
+            by_segment=parts[0].by_segment,
+        )
+
+    def first_of_each(self) -> Ints:
+        """The rows, ascending, whose ``levers`` no earlier row has."""
+        levers = np.array(
+            [self.level, self.by_effort, self.measures_place, self.calendar.place, self.min_weight_g]
+        )
+        order = np.lexsort(levers)
+        return np.sort(order[np.diff(levers[:, order], axis=1, prepend=-1).any(axis=0)])
+
+    def rows(self) -> Iterator[FixedPolicyRow]:
+        """The inverse of ``from_rows``."""
+        columns = self.min_weight_g, self.calendar.place, self.level, self.by_effort, self.measures_place
+        for name, size_g, calendar, level, by_effort, measures in zip(
+            self.names, *(column.tolist() for column in columns), strict=True
+        ):
+            f_month, effort = (None, level) if by_effort else (level, None)
+            yield (
+                name,
+                size_g,
+                self.calendar.distinct[calendar],
+                f_month,
+                effort,
+                self.distinct_measures[measures],
+            )
+
     def __len__(self) -> int:
         return len(self.names)
 
@@ -67,7 +111,9 @@ class FixedPolicies:
             distinct_measures=self.distinct_measures,
             measures_place=self.measures_place[rows],
             by_segment={
-                new: self.by_segment[row] for new, row in enumerate(listed) if row in self.by_segment
+                new: each
+                for row, each in self.by_segment.items()
+                for new in np.flatnonzero(rows == row).tolist()
             },
         )
 
@@ -102,3 +148,12 @@ class FixedPolicies:
             by_effort=bool(self.by_effort[row]),
             measures=self.measures(row),
         )
+
+
+def _merged(columns: Sequence[tuple[tuple[_Value, ...], Ints]]) -> tuple[tuple[_Value, ...], Ints]:
+    """Columns, each as its distinct values and its rows' places among them, end to end in the same form."""
+    places: dict[_Value, int] = {}
+    new = [
+        np.array([places.setdefault(each, len(places)) for each in values])[old] for values, old in columns
+    ]
+    return tuple(places), np.concatenate(new)

@@ -15,7 +15,12 @@ def policy_name(
     min_length_mm: float | None = None,
 ) -> str:
     """From the labels of its calendar and its further measures. Results store it, so it is not translated."""
+    return name_before_level(min_weight_g, closure, measures, min_length_mm) + level_text(level, by_effort)
+
+
+def name_before_level(min_weight_g: float, closure: str, measures: str, min_length_mm: float | None) -> str:
+    """The start of a ``policy_name``, which a grid's levels share."""
     closed = "no closure" if closure == "none" else f"closed {closure}"
     further = f"{measures}, " if measures else ""
     size = f"{min_weight_g:.12g} g" if min_length_mm is None else f"{min_length_mm:.12g} mm"
-    return f"{size}, {closed}, {further}{level_text(level, by_effort)}"
+    return f"{size}, {closed}, {further}"

@@ -1,18 +1,21 @@
 """A policy set: named policies, and grids that add every combination of sizes, closures and Fs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Self
 
+import numpy as np
 from pydantic import PrivateAttr, model_validator
 
 from mse.core import limits
+from mse.core.calendars import Calendars
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.inputs.base import Format, Spec, key, problem
 from mse.inputs.policy.fixed import FixedPolicies
 from mse.inputs.policy.grid import Grid
-from mse.inputs.policy.naming import policy_name
+from mse.inputs.policy.naming import level_text, name_before_level
 from mse.inputs.policy.policy import FixedPolicyRow, Policy
 
 
@@ -57,11 +60,7 @@ class PolicySet(Spec):
 
     def policies(self) -> list[Policy]:
         """The named policies, then each grid's combinations that are not there yet."""
-        rows = list(self.combinations())
-        if not rows:
-            return list(self.policy)
-        added = FixedPolicies.from_rows(rows)
-        return [*self.policy, *(added.policy(row) for row in range(len(added)))]
+        return [*self.policy, *(added.policy(row) for added in self._added() for row in range(len(added)))]
 
     def levers(self) -> FixedPolicies:
         """The same as columns, for a set without rules."""
@@ -69,32 +68,25 @@ class PolicySet(Spec):
             if not policy.is_fixed:
                 message = tr("the grid takes a constant F only. Test rules with `mse run`.")
                 raise InputError(f"{self.source}: policy.{policy.name}.rule: {message}")
-        return FixedPolicies.of(self.policy, self.combinations())
+        return FixedPolicies.joined([FixedPolicies.of(self.policy), *self._added()])
 
     def combinations(self) -> Iterator[FixedPolicyRow]:
         """Each new policy that the grids add."""
-        seen = {policy.levers[1:] for policy in self.policy if policy.is_fixed and not policy.segments}
-        taken_names = {policy.name for policy in self.policy}
-        for grid in self.grid:
-            labels = {calendar: calendar.label for calendar in grid.calendars()}
-            further = {measures: measures.label_after_size for measures in grid.measures()}
-            by_effort = grid.effort is not None
-            weight_at_g = {length_mm: grid.weight_at_g(length_mm) for length_mm in grid.min_length_mm or ()}
-            for stated_g, calendar, measures, level in product(
-                grid.min_weight_g, labels, further, grid.levels
-            ):
-                length_mm = measures.min_length_mm
-                weight_g = stated_g if length_mm is None else weight_at_g[length_mm]
-                f_month = None if by_effort else level
-                effort = level if by_effort else None
-                levers = (weight_g, calendar, f_month, effort, measures)
-                if levers in seen:
-                    continue
-                seen.add(levers)
-                name = policy_name(weight_g, labels[calendar], level, by_effort, further[measures], length_mm)
-                if name in taken_names:
-                    name = f"{name} (grid)"
-                yield (name, *levers)
+        for added in self._added():
+            yield from added.rows()
+
+    def _added(self) -> list[FixedPolicies]:
+        """The same as columns, in a list that is empty where there are no grids."""
+        if not self.grid:
+            return []
+        named = [policy for policy in self.policy if policy.is_fixed and not policy.segments]
+        every = FixedPolicies.joined(
+            [*([FixedPolicies.of(named)] if named else []), *map(_columns, self.grid)]
+        )
+        rows = every.first_of_each()
+        added = every.take(rows[rows >= len(named)])
+        taken = {policy.name for policy in self.policy}
+        return [replace(added, names=[f"{name} (grid)" if name in taken else name for name in added.names])]
 
     @model_validator(mode="after")
     def _not_too_many(self) -> Self:
@@ -120,3 +112,32 @@ class PolicySet(Spec):
                 tr("no [[policy]] is named {name!r}. {fix}", name=self.reference, fix=fix), "reference"
             )
         return self
+
+
+def _columns(grid: Grid) -> FixedPolicies:
+    """All of a grid's combinations. Its level varies fastest, and then its measures, its calendar and its size."""
+    calendars, further = tuple(dict.fromkeys(grid.calendars())), tuple(dict.fromkeys(grid.measures()))
+    by_effort = grid.effort is not None
+    lengths_mm = [each.min_length_mm for each in further]
+    sizes_g = [
+        [stated_g if length_mm is None else grid.weight_at_g(length_mm) for length_mm in lengths_mm]
+        for stated_g in grid.min_weight_g
+    ]
+    labels = [each.label_after_size for each in further]
+    starts = [
+        name_before_level(size_g, closure, label, length_mm)
+        for by_measures, closure in product(sizes_g, [each.label for each in calendars])
+        for size_g, label, length_mm in zip(by_measures, labels, lengths_mm, strict=True)
+    ]
+    ends = [level_text(level, by_effort) for level in grid.levels]
+    shape = len(sizes_g), len(calendars), len(further), len(grid.levels)
+    size, calendar, measures, level = np.indices(shape).reshape(len(shape), -1)
+    return FixedPolicies(
+        names=[start + end for start in starts for end in ends],
+        min_weight_g=np.array(sizes_g, float)[size, measures],
+        calendar=Calendars(calendars, calendar),
+        level=np.array(grid.levels, float)[level],
+        by_effort=np.full(len(level), by_effort),
+        distinct_measures=further,
+        measures_place=measures,
+    )
