@@ -9,6 +9,7 @@ from mse.inputs.fleet import Segment
 from mse.inputs.market import SizeGrade
 from mse.inputs.observation import FurtherSurvey
 from mse.inputs.scenario import Origin, Scenario
+from mse.inputs.seasons import FishingSeason
 from mse.inputs.stock import HatchingSeason, LifeHistory
 from mse.inputs.today import Past
 
@@ -28,6 +29,7 @@ _NOT_SCENARIO_KEYS = {
 
 _NAMED_TABLES: dict[type[Spec], tuple[str, str]] = {
     HatchingSeason: (translatable("the {item} season"), translatable("{name} (the {item} season)")),
+    FishingSeason: (translatable("fishing season {item}"), translatable("{name} (fishing season {item})")),
     SizeGrade: (translatable("grade {item}"), translatable("{name} (grade {item})")),
     Segment: (translatable("segment {item}"), translatable("{name} (segment {item})")),
     FurtherSurvey: (translatable("survey {item}"), translatable("{name} (survey {item})")),

@@ -64,12 +64,12 @@ class SeasonLog:
             return
         classes = self._classes
         month = (self._om.timeline.first_month - 1 + step) % 12
+        # Each area has its own copy of the age classes.
+        numbers = sum_in_order(population.numbers.reshape(-1, *classes.weight_t.shape))
         # The next season's recruits, which reach the survey's size only now, are no escapement of this one.
         aged = np.flatnonzero(classes.alive[month] & (np.arange(len(classes.weight_t)) % classes.ages > 0))
         each_t = classes.surveyed_t[aged] * (classes.surveyed_t[aged - 1] > 0)
-        left_t = (
-            sum_in_order(population.numbers[aged] * each_t) if len(aged) else np.zeros(self._om.draws.count)
-        )
+        left_t = sum_in_order(numbers[aged] * each_t) if len(aged) else np.zeros(self._om.draws.count)
         self._add(ended[0], "left_t", left_t)
 
     def end_year(self, year: int, shares_fished: Array) -> None:

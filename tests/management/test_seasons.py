@@ -304,3 +304,20 @@ def test_a_sweep_and_tuning_follow_the_seasons():
         squid(), with_rule(ESCAPE), policy="ruled", vary={"target_t": (5e3, 2e4)}, replicates=3, years=2
     )
     assert not any("management.seasons" in note for note in tuned.notes)
+
+
+def test_what_is_left_is_summed_over_areas():
+    areas = {"areas": {"north": {"share": 0.3}, "south": {"share": 0.7}}}
+    rule = ESCAPE | {"target_t": 20_000}
+    whole, split = (seasons_of(run(rule, settings)) for settings in (None, areas))
+    assert list(split["left_t"]) == pytest.approx(list(whole["left_t"]))
+    assert list(split["last_day"]) == list(whole["last_day"])
+    reserve = run(rule, areas, areas={"north": {"closed_months": list(range(1, 13))}})
+    assert "rule_looks_past_measures" in codes(reserve)
+
+
+def test_the_rule_foresees_limits_on_effort():
+    table = seasons_of(
+        run(ESCAPE | {"target_t": 25_000}, effort_by_month=[1, 1, 0.5, 2, 1, 1, 1, 2, 1, 1, 1, 1])
+    )
+    assert np.log(table["left_t"] / 25_000).between(0, 0.7 / 30).all()

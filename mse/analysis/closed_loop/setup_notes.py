@@ -33,6 +33,7 @@ def data_notes(scenario: Scenario, reference: Policy, policies: list[Policy]) ->
     yield from yearly_rule_notes(scenario, policies)
     if scenario.management.seasons:
         yield from _stale_in_a_season(scenario, policies)
+        yield from _unforeseen_measures(policies)
         return
     ages = {
         policy.name: _age_of_estimate_months(scenario, reference, policy)
@@ -99,6 +100,17 @@ def _stale_in_a_season(scenario: Scenario, policies: list[Policy]) -> Iterator[N
             "management.seasons at its season's start or just before.",
             policies=quoted(stale),
             months=_FRESH_MONTHS,
+        )
+
+
+def _unforeseen_measures(policies: list[Policy]) -> Iterator[Note]:
+    looking_ahead = [policy for policy in policies if policy.rule and policy.rule.assumes_one_cohort]
+    if misled := [each.name for each in looking_ahead if each.areas or each.rotation or each.trip_limit_kg]:
+        yield caution(
+            "rule_looks_past_measures",
+            "Under {policies:first_few}, the rule expects the usual F on the whole stock, whatever the trip limit or "
+            "the measures by area. So it can close a season too early or too late.",
+            policies=quoted(misled),
         )
 
 
