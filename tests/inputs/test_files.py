@@ -164,6 +164,7 @@ CORRECTED = {
         "tune",
         "run-vessels",
         "run-judged",
+        "run-seasons",
         "grid-judged",
     ],
 )
