@@ -158,7 +158,7 @@ def test_a_rule_assumes_the_mortality_of_the_animals_that_it_fishes():
     scenario = shrimp(stock__natural_mortality_by_age=[9, 5, *10 * [0.5]])
     assert WEIGHTS_G[1] < 5 < WEIGHTS_G[2]
     policy = Policy(name="rule", f_month=0.1, min_weight_g=5)
-    assert _context(policy, scenario).natural_mortality == pytest.approx(0.1)
+    assert _context(policy, scenario, policy).natural_mortality == pytest.approx(0.1)
 
 
 def fishery(as_length):
