@@ -9,6 +9,7 @@ from mse.core.notes import Note, caution
 from mse.inputs.measures import AreaPolicy
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
+from mse.operating_model.effort_limits import effort_multiplier
 
 
 def size_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
@@ -51,6 +52,20 @@ def closure_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Ite
             "The longer closure is taken to remove its effort. If boats make it up in the open months, it does "
             "less; implementation.effort_shift tests that.",
         )
+    elif (
+        _limits_more(scenario, recommended, today)
+        and "effort_shift" not in scenario.implementation.model_fields_set
+    ):
+        yield caution(
+            "limit_removes_effort",
+            "The limit on months, days or vessels is taken to remove its effort. If boats fish harder in the time "
+            "that is left, it does less; implementation.effort_shift tests that.",
+        )
+
+
+def _limits_more(scenario: Scenario, recommended: Policy, today: Policy) -> bool:
+    new, old = (effort_multiplier(scenario, each.measures).mean() for each in (recommended, today))
+    return bool(new < min(old, 1))
 
 
 def _area_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:

@@ -1,6 +1,6 @@
 """The tables that tie a scenario to a real fishery: how it is fished today, its recent past, and the evidence."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_validator
 
@@ -16,9 +16,7 @@ EvidenceGrade = Literal["data", "assumptions", "none"]
 SeriesName = Literal["catch", "effort", "index", "mean_weight", "sizes", "value", "upwelling"]
 
 
-def _one_or_twelve(one: object, several: object) -> BeforeValidator:
-    read_one, read_several = TypeAdapter[object](one), TypeAdapter[object](several)
-
+def _one_or_twelve(read_one: TypeAdapter[Any], read_several: TypeAdapter[Any]) -> BeforeValidator:
     def read(raw: object) -> object:
         if not isinstance(raw, list | tuple):
             return read_one.validate_python(raw)
@@ -29,9 +27,12 @@ def _one_or_twelve(one: object, several: object) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-_ValuesByMonth = Annotated[Value | tuple[Value, ...], _one_or_twelve(NonNegative, tuple[NonNegative, ...])]
+_ValuesByMonth = Annotated[
+    Value | tuple[Value, ...], _one_or_twelve(TypeAdapter(NonNegative), TypeAdapter(tuple[NonNegative, ...]))
+]
 _NumbersByMonth = Annotated[
-    float | tuple[float, ...], _one_or_twelve(PositiveNumber, tuple[NonNegativeNumber, ...])
+    float | tuple[float, ...],
+    _one_or_twelve(TypeAdapter(PositiveNumber), TypeAdapter(tuple[NonNegativeNumber, ...])),
 ]
 
 

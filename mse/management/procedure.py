@@ -18,6 +18,7 @@ from mse.management.rules import constant_f
 from mse.management.season_outlook import SeasonOutlook
 from mse.management.seasonal import EachSeason, ManagedSeason, SplitQuota
 from mse.management.usual_season import quota_shares
+from mse.operating_model.effort_limits import effort_multiplier
 from mse.operating_model.exchange import Advice, Observations, Procedure, Sees
 from mse.operating_model.fished_mortality import fished_natural_mortality
 
@@ -123,6 +124,8 @@ def _context(policy: Policy, scenario: Scenario, reference: Policy) -> Context:
         closed_months=policy.unfished_months,
         calendar=policy.calendar,
         history_calendar=reference.calendar,
+        effort_multiplier=tuple(effort_multiplier(scenario, policy.measures).tolist()),
+        history_multiplier=tuple(effort_multiplier(scenario, reference.measures).tolist()),
         natural_mortality=_natural_mortality(policy, scenario),
         biomass_cv=_biomass_cv(scenario),
         early_survey_places=tuple(

@@ -53,12 +53,16 @@ class Context:
     """The policy's closed days. ``closed_months`` has only the months with no fishing at all."""
     history_calendar: Calendar = ALWAYS_OPEN
     """Those of the history."""
+    effort_multiplier: tuple[float, ...] = (1.0,)
+    """What the policy's limits on months, days and vessels leave of an F: one value, or twelve from January."""
+    history_multiplier: tuple[float, ...] = (1.0,)
+    """That of the history."""
 
     @property
-    def open_shares(self) -> Array:
-        """The share of each month's days that the policy leaves open, by place in the management year."""
+    def effort_shares(self) -> Array:
+        """What the policy's closure and limits on effort leave of an F, by place in the management year."""
         from_january = (self.calendar | Calendar.of(self.closed_months)).open_share
-        return np.roll(from_january, 1 - self.first_month)
+        return np.roll(from_january * self.effort_multiplier, 1 - self.first_month)
 
     @property
     def usual_level(self) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mse
+from mse.analysis.policy_notes import closure_notes
 from mse.analysis.reference.points import long_run
 from mse.core.errors import InputError
 from mse.inputs.draws import Draws
@@ -116,6 +117,24 @@ def test_a_quota_is_spread_as_effort_by_month_shapes_the_year():
     [fixed] = in_loop(scenario, policy(effort=1, **pattern))
     [quota] = in_loop(scenario, policy(rule={"kind": "constant_catch", "catch_t": fixed[0]}, **pattern))
     assert quota[:2] == pytest.approx(fixed[:2], rel=1e-6)
+
+
+def test_a_rule_that_aims_at_an_escapement_allows_for_the_limits():
+    rule = {"kind": "fixed_escapement", "target_t": 100, "gives": "f_month", "perfect_information": True}
+    free, limited = in_loop(
+        squid(), *(policy(rule=rule, f_month=0.2, **own) for own in ({}, {"vessels": 20}))
+    )
+    assert free[2] > 0
+    assert limited == pytest.approx(free)
+
+
+def test_a_recommended_limit_says_that_its_effort_is_taken_to_go():
+    def codes(scenario, **limit):
+        return [note.code for note in closure_notes(scenario, policy(effort=1, **limit), policy(effort=1))]
+
+    assert codes(squid(), days_per_week=5) == ["limit_removes_effort"]
+    assert not codes(squid(), vessels=50)
+    assert not codes(squid(implementation__effort_shift=0), days_per_week=5)
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -256,12 +256,15 @@ def test_a_limit_in_kg_needs_catches_in_tonnes():
         with_trips(0.5, evidence__relative_catch=True, today__trip_limit_kg=30)
 
 
-def test_a_run_reports_the_f_that_the_limit_leaves():
-    """Every month is capped, so twice the trips at half the limit are the same fishery."""
+def test_a_run_sets_the_f_that_the_limit_leaves_against_that_at_msy():
+    """Both runs have the same F at MSY, so their ratios to it are as their Fs."""
     scenario = with_trips(0, recruitment__steepness=0.8)
-    limit_kg = biting_limit_kg(scenario) / 1000
-    policies = policy_set(trip_limit_kg=limit_kg)
-    policies["policy"].append({"name": "q", "effort": 2, "trip_limit_kg": limit_kg / 2})
-    status = mse.run(scenario, policies, years=2, deterministic=True).tables["stock_status"]
-    first, second = status["f_over_f_msy"]
-    assert first == pytest.approx(second) and first < 0.1
+    limit = {"trip_limit_kg": biting_limit_kg(scenario) / 10}
+    ratios, at_sea_f = [], []
+    for keys in ({}, limit):
+        result = mse.run(scenario, policy_set(**keys), years=3, deterministic=True)
+        ratios.append(result.tables["kobe"]["f_over_f_msy"].iloc[-1])
+        catch = months_of(scenario, policy(effort=1, **keys), policy(effort=1, **keys))[1][:, 0]
+        at_sea_f.append(catch[catch[:, YIELD_T] > 0, F_MONTH].sum())
+    assert at_sea_f[1] < 0.9 * at_sea_f[0]
+    assert ratios[1] / ratios[0] == pytest.approx(at_sea_f[1] / at_sea_f[0])

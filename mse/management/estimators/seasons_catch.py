@@ -56,8 +56,10 @@ def _usual_catch_t(forecast: BiomassSeries, seen: Observations, context: Context
     """
     years = min(forecast.history_t.shape[1], seen.catch_t.shape[1] // 12)
     history_t = seen.catch_t[:, : 12 * years].reshape(seen.replicates, years, 12).mean(axis=1)
-    was_open = np.roll(context.history_calendar.open_share, 1 - context.first_month)
-    history_t *= context.open_shares / np.where(was_open > 0, was_open, 1)
+    was_open = np.roll(
+        context.history_calendar.open_share * context.history_multiplier, 1 - context.first_month
+    )
+    history_t *= context.effort_shares / np.where(was_open > 0, was_open, 1)
     effort = context.usual_f / seen.history_f_month if context.usual_f and seen.history_f_month else 1.0
     taken_t = history_t.cumsum(axis=1) - history_t / 2
     left = np.maximum(1 - taken_t / np.maximum(forecast.usual_t, 1e-12)[:, None], _LEAST_LEFT)

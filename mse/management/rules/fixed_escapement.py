@@ -86,7 +86,7 @@ class Rule(DataRule[BiomassSeries]):
             return Advice(
                 quota_t=np.maximum(biomass_t - target_t, 0), fitted=np.ones_like(missing), failed=missing
             )
-        f_month = np.nan_to_num(f_to_leave(biomass_t, target_t, float(context.open_shares.sum())))
+        f_month = np.nan_to_num(f_to_leave(biomass_t, target_t, float(context.effort_shares.sum())))
         return Advice(f_month=f_month / context.f_per_level, fitted=np.ones_like(missing), failed=missing)
 
     def tuning_ranges(self) -> dict[str, Range]:

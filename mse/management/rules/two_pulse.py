@@ -96,7 +96,7 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
         return Advice(f_month=context.usual_level * share, fitted=estimate.fitted, failed=estimate.failed)
 
     def due(self, context: Context) -> tuple[int, ...]:
-        return (0, *(int(place) for place in np.flatnonzero(context.open_shares) if place))
+        return (0, *(int(place) for place in np.flatnonzero(context.effort_shares) if place))
 
     def tuning_ranges(self) -> dict[str, Range]:
         return {"target_share": (0.05, 0.9)}
@@ -107,8 +107,8 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
     def _f_month(self, estimate: TwoPulses, rows: Flags, seen: Observations, context: Context) -> Array:
         """Project from the last report to the end of the last open month."""
         assert context.usual_f is not None
-        open_shares = context.open_shares
-        end = np.flatnonzero(open_shares)[-1] + 1
+        effort_shares = context.effort_shares
+        end = np.flatnonzero(effort_shares)[-1] + 1
         reported, mortality = estimate.months_reported, self._mortality(context)
         rhythm = rhythm_of(self.second_pulse, seen.first_month)[:end]
         # Recruits arrive in the middle of their month.
@@ -129,8 +129,8 @@ class Rule(UsualEffort, DataRule[TwoPulses | None]):
         )
         # Months that are past but not yet reported count as fished in full, which errs on the safe side.
         is_past = np.arange(12) < seen.now % 12
-        unfished_n *= np.exp(-context.usual_f * months_in(open_shares * is_past))
-        return f_that_leaves(target_n, unfished_n, months_in(open_shares * ~is_past))
+        unfished_n *= np.exp(-context.usual_f * months_in(effort_shares * is_past))
+        return f_that_leaves(target_n, unfished_n, months_in(effort_shares * ~is_past))
 
     @model_validator(mode="after")
     def _has_a_pulse(self) -> Self:
