@@ -324,3 +324,12 @@ def test_a_recommended_closure_says_what_it_takes_for_granted():
 
     assert codes({}) == ["area_closure_removes_effort", "areas_do_not_mix"]
     assert codes({"stock.mixing": 0, "implementation.area_shift": 0}) == []
+
+
+def test_a_trip_limit_beside_a_reserve_is_that_of_the_open_area_alone():
+    """The reserve's trips are not made, so the open reef has four fifths of the trips and of the stock."""
+    today = {"f_month": 0.5, "trips": 1000, "trip_cv": 0.5}
+    found = settled(FIFTH | {"today": today}, trip_limit_kg=20, areas={"flat": ALL_YEAR})
+    limited = settled({"today": today}, trip_limit_kg=20)
+    assert limited[-1] < 5
+    assert found == pytest.approx(0.2 * settled({}, f_month=0) + 0.8 * limited, rel=1e-6)

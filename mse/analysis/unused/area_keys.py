@@ -5,14 +5,9 @@ from mse.analysis.unused.job import Job
 from mse.core.messages import translatable
 
 
-def _searches(job: Job) -> bool:
-    """Advice tries closing each area, unless it is given policies."""
-    return job.name == "advise" and job.options.get("policies") is None
-
-
 def _all_alike(job: Job) -> bool:
     uneven = any(area.effort_share is not None for area in (job.scenario.areas or {}).values())
-    return not (uneven or job.by_area or _searches(job))
+    return not (uneven or job.by_area)
 
 
 UNUSED_OF_AREAS = (
@@ -23,12 +18,12 @@ UNUSED_OF_AREAS = (
     ),
     Unused(
         "implementation.area_shift",
-        lambda job: not (job.closes_an_area or _searches(job)),
+        lambda job: not job.closes_an_area,
         translatable("No policy here closes an area."),
     ),
     Unused(
         "implementation.opening_rush",
-        lambda job: not (job.has_closure or job.closes_an_area or _searches(job)),
+        lambda job: not (job.has_closure or job.closes_an_area),
         translatable("No policy here has a closure, so nothing reopens."),
     ),
     Unused(

@@ -10,6 +10,7 @@ from mse.inputs.fleet import ALL, Fleet
 from mse.inputs.measures import AreaPolicy, Rotation
 from mse.inputs.policy import Grid, Policy, PolicySet
 from mse.inputs.scenario import Scenario
+from mse.inputs.today import Today
 from mse.management.procedure import rule_of
 from mse.management.production_rule import ProductionRule
 from mse.operating_model.implementation import QUOTAS_BY_VESSEL
@@ -166,7 +167,13 @@ class Job:
     def by_area(self) -> list[AreaPolicy | Rotation]:
         """Every measure for an area that is fished under, those of the known past too."""
         today = self.scenario.today
-        tables = [*self.fished, *([today] if today and self.loop and self.scenario.past else [])]
+        tables: list[Policy | Today] = [
+            *self.fished,
+            *([today] if today and self.loop and self.scenario.past else []),
+        ]
+        if self.name == "advise" and self.policy_set:
+            # Its grid weighs more policies than its closed loop tests.
+            tables += self.policy_set.policy
         areas = [each.areas for each in tables] + [each for grid in self.grids for each in grid.areas or ()]
         rotations = [each.rotation for each in tables]
         rotations += [each for grid in self.grids for each in grid.rotation or ()]
