@@ -5,6 +5,7 @@ So the kernel knows nothing of areas: its F is the fleet's real effort, and its 
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -157,8 +158,9 @@ def _in_every_area(classes: AgeClasses, hatch: Array) -> AgeClasses:
         "spawns",
         "surveyed",
     )
+    repeated: dict[str, Any] = {name: np.concatenate([getattr(classes, name)] * areas) for name in by_class}
     return classes._replace(
-        **{name: np.concatenate([getattr(classes, name)] * areas) for name in by_class},
+        **repeated,
         group_share=(hatch[:, None] * np.tile(classes.group_share, (seasons, 1))).reshape(-1, replicates),
         alive=np.tile(classes.alive, areas),
     )
