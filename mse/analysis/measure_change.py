@@ -6,9 +6,10 @@ import numpy as np
 
 from mse.core.arrays import Array
 from mse.core.calendars import ALWAYS_OPEN
-from mse.inputs.distributions import point_of
+from mse.inputs.draws import Draws
 from mse.inputs.measures import AreaPolicy, Measures
 from mse.inputs.scenario import Scenario
+from mse.operating_model.area_effort import hatch_by_area
 
 MONTHS_LIKE_A_DOUBLING = 4
 """In the size of a change, opening or closing this many months counts as much as doubling a size or the effort."""
@@ -40,9 +41,11 @@ def _months_changed(measures: Measures, today: Measures, scenario: Scenario) -> 
     """Months of the whole fishery's effort. An area counts by its share of the stock."""
     by_month = np.subtract(measures.effort_by_month or _EVEN_EFFORT, today.effort_by_month or _EVEN_EFFORT)
     months = float(np.abs(by_month).sum())
-    for name, area in (scenario.areas or {}).items():
+    if not scenario.areas:
+        return months
+    for name, share in zip(scenario.areas, hatch_by_area(Draws.point(scenario))[:, 0], strict=True):
         own, todays = (dict(each.areas or ()).get(name, _NO_RULES) for each in (measures, today))
-        months += point_of(area.share) * (_area_months(own, todays) + _turn_months(name, measures, today))
+        months += share * (_area_months(own, todays) + _turn_months(name, measures, today))
     return months
 
 

@@ -82,3 +82,13 @@ def test_bad_policies_are_refused(given, settings, says):
 def test_todays_length_in_an_area_is_its_weight():
     scenario = mse.load_scenario(REEF, TWO | LENGTH | {"stock.length_weight": {"a": 5e-4, "b": 3}})
     assert scenario.today.areas["flat"].min_weight_g == pytest.approx(500)
+
+
+def test_an_area_that_has_the_rest_gives_the_result_of_its_stated_share():
+    given = policies()
+    given["policy"].append({"name": "q", "f_month": 0.5, "areas": {"rest": WINTER}})
+    stated, left_out = (
+        mse.grid(REEF, given, draws=2, settings={"areas": {"flat": {"share": 0.2}, "rest": rest}})
+        for rest in ({"share": 0.8}, {})
+    )
+    pd.testing.assert_frame_equal(stated.summary, left_out.summary)
