@@ -1,8 +1,10 @@
 """Where policies meet a scenario, their minimum lengths become weights. Nothing after that reads a length."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 from mse.core.errors import InputError
+from mse.core.messages import tr
 from mse.inputs.lengths import LengthWeight, empty_slot, no_length_weight, with_weight
 from mse.inputs.measures import AreaPolicy
 from mse.inputs.policy import Grid, Policy, PolicySet, SegmentPolicy
@@ -19,7 +21,7 @@ def in_weights(scenario: Scenario, policies: PolicySet) -> PolicySet:
     InputError
         If the scenario has no length–weight relation, or a length weighs as much as the maximum size.
     """
-    if not (any(map(has_length, policies.policy)) or any(map(grid_has_length, policies.grid))):
+    if not _any_length(policies):
         return policies
     named = tuple(policy_in_weights(scenario, policy, policies.source) for policy in policies.policy)
     grids = tuple(
@@ -42,6 +44,22 @@ def policy_in_weights(scenario: Scenario, policy: Policy, source: str) -> Policy
     if fault := empty_slot(own.minimum_sizes_g, own.max_weight_g):
         raise InputError(f"{where}.max_weight_g: {fault}")
     return own
+
+
+def require_same_relation(scenario: Scenario, rivals: Sequence[Scenario], policies: PolicySet) -> None:
+    """Refuse a rival scenario in which the policies' lengths would be other weights, or none."""
+    for rival in rivals if _any_length(policies) else ():
+        if rival.stock.length_weight != scenario.stock.length_weight:
+            message = tr(
+                "the policies have minimum lengths, so it must be that of {scenario}. "
+                "Copy it from there, or give the policies weights.",
+                scenario=scenario.source,
+            )
+            raise InputError(f"{rival.source}: stock.length_weight: {message}")
+
+
+def _any_length(policies: PolicySet) -> bool:
+    return any(map(has_length, policies.policy)) or any(map(grid_has_length, policies.grid))
 
 
 def has_length(policy: Policy) -> bool:

@@ -281,7 +281,9 @@ def test_a_length_needs_a_length_weight():
     }.items():
         with pytest.raises(mse.InputError, match=f"{place}.{fix}"):
             mse.grid("mauritania", policies)
-    with pytest.raises(mse.InputError, match=f"{fix}, which mauritania lacks"):
+    with pytest.raises(
+        mse.InputError, match="mauritania: stock.length_weight: the policies have minimum lengths"
+    ):
         mse.grid(SHRIMP, policy_set(today | length), also=["mauritania"], draws=20)
     with pytest.raises(mse.InputError, match=f"today.{fix}"):
         mse.load_scenario("mauritania", {"today": length | {"f_month": 0.1}})

@@ -11,7 +11,6 @@ from mse.analysis.measure_change import change_in_measures
 from mse.analysis.recommendation import Candidates, Limits, effort_over_todays, over, size_of_change
 from mse.core.arrays import Array, Flags, Ints
 from mse.inputs.policy import FixedPolicies, Policy
-from mse.inputs.policy_lengths import policy_in_weights
 from mse.simulation.closed_loop import UNFISHED
 from mse.simulation.equilibrium import Equilibrium
 
@@ -128,7 +127,6 @@ def _loses_under(rivals: Sequence[Equilibrium], grid: EvaluatedGrid, rows: Ints,
     loses = np.zeros(len(rows), bool)
     for rival in rivals:
         objective = rival.metrics.index(rival.draws.scenario.objective)
-        weighed = (policy_in_weights(rival.draws.scenario, policy, "") for policy in policies)
-        todays, *means = rival.results(FixedPolicies.of(weighed), threads)[:, objective].mean(axis=1)
+        todays, *means = rival.results(FixedPolicies.of(policies), threads)[:, objective].mean(axis=1)
         loses |= np.array(means) < todays - 1e-9 * abs(todays)
     return loses

@@ -21,6 +21,7 @@ from mse.core.result import Result, assemble, new_record
 from mse.core.threads import Progress
 from mse.inputs.load import document_of
 from mse.inputs.policy import Policy, PolicySet
+from mse.inputs.policy_lengths import require_same_relation
 from mse.inputs.scenario import Scenario
 from mse.simulation.equilibrium import Equilibrium
 from mse.simulation.memory_needs import grid_bytes
@@ -45,6 +46,7 @@ def grid_result(
 ) -> Result:
     """Compare fixed policies at equilibrium; see :func:`mse.grid`."""
     require_count("seed", seed, least=0)
+    require_same_relation(scenario, rivals, policy_set)
     scenarios = [scenario, *rivals]
     for each in scenarios:
         check_grid(each, policy_set, draws)

@@ -13,7 +13,6 @@ from mse.core.arrays import Array, Ints
 from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy, PolicySet
-from mse.inputs.policy_lengths import in_weights
 from mse.inputs.scenario import Scenario
 from mse.simulation.equilibrium import Equilibrium
 from mse.simulation.monthly_equilibrium import equilibrium
@@ -71,9 +70,7 @@ def stock_for(
 ) -> Equilibrium:
     """A scenario's draws at equilibrium, with the fleet that these policies are to use."""
     with_its_fleet = with_fleet(scenario, policy_set, segments)
-    # A rival scenario may weigh a length otherwise, or be unable to.
-    reference = in_weights(scenario, policy_set).reference_policy()
-    return equilibrium(Draws.random(with_its_fleet, range(draws), seed), reference)
+    return equilibrium(Draws.random(with_its_fleet, range(draws), seed), policy_set.reference_policy())
 
 
 def grid_summary(

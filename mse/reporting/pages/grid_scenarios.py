@@ -66,7 +66,7 @@ def _sizes(raised: pd.DataFrame, objective: str) -> Section:
     spawners = raised[(raised["metric"] == "spawners") & (raised["scenario"] == next(iter(gains)))]
     spawners_header = tr("Spawners (first scenario)") if len(gains) > 1 else tr("Spawners")
     columns = {
-        tr("Size"): [grams(size_g) for size_g in spawners["min_weight_g"]],
+        tr("Size"): _size_labels(spawners),
         **{name: [_gain_cell(row) for _, row in rows.iterrows()] for name, rows in gains.items()},
         spawners_header: [change(ratio) for ratio in spawners["relative"]],
     }
@@ -79,6 +79,15 @@ def _sizes(raised: pd.DataFrame, objective: str) -> Section:
         ),
     )
     return Section(tr("Does a larger minimum size pay?"), text, table=pd.DataFrame(columns), in_terminal=True)
+
+
+def _size_labels(rows: pd.DataFrame) -> list[str]:
+    """These policies are named as a grid's are, so a name starts with its length if it has one."""
+    starts = (name.partition(",")[0] for name in rows["policy"])
+    return [
+        start if start.endswith(" mm") else grams(size_g)
+        for start, size_g in zip(starts, rows["min_weight_g"], strict=True)
+    ]
 
 
 def _gain_cell(row: pd.Series) -> str:
@@ -107,7 +116,7 @@ def _paying_sizes(rows: pd.DataFrame, scenario: str) -> _Verdict:
             tr("Under “{scenario}”, the change cannot be given as a percentage.", scenario=scenario),
         )
     pays = (rows["relative"] > 1).tolist()
-    sizes = [grams(size_g) for size_g in rows["min_weight_g"][pays]]
+    sizes = _size_labels(rows[pays])
     if not sizes:
         return _Verdict(
             tr("On average, no larger size pays."),
