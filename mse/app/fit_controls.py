@@ -108,11 +108,11 @@ def _control(offered: AppOption, field: OptionField, preset: str | float | None,
     if offered.choices == "species":
         names = list(shipped(SPECIES))
         return st.selectbox(label, names, _place_of(preset, names), help=field.about, key=key)
-    if not field.takes_number and (words := list(offered.choices or field.words)):
+    if words := list(offered.choices or (() if field.takes_number else field.words)):
         return st.selectbox(
             label, words, _place_of(preset, words), placeholder=hint, help=field.about, key=key
         )
-    if field.is_text or field.lists_phrases:
+    if field.is_text or (field.takes_list and not field.takes_number):
         text = st.text_input(
             label, str(preset or ""), max_chars=offered.most or _LONGEST_TEXT, help=field.about, key=key
         )

@@ -74,6 +74,7 @@ def test_a_change_of_dates_in_words(closure, words):
     assert list(_closure_actions(Calendar.from_text(closure), CLOSURE)) == [words]
 
 
+@pytest.mark.slow
 def test_advice_under_dates_days_and_a_trip_limit():
     result = mse.advise(STOCK, settings=DATES | TRIPS | {"today.days_per_week": 5}, **QUICK)
     assert set(result.tables["tested"]["measures"]) == {"60 kg a trip"} and result["policy"].nunique() < 60
@@ -90,6 +91,13 @@ def test_a_closable_share_adds_areas_with_assumed_mixing():
     assert (
         "areas" not in result.record["inputs"]["source"] and result.record["inputs"]["closable_share"] == 0.2
     )
+
+
+def test_no_rotation_is_tried_under_a_trip_limit():
+    scope = Scope(closable_share=0.2)
+    scenario = scope.with_areas(mse.load_scenario(STOCK, TRIPS))
+    tried = scope.by_area(scenario, scenario.today.measures)
+    assert tried and all(each.rotation is None and each.trip_limit_kg == 60 for each in tried)
 
 
 def test_a_scenarios_own_areas_are_tried_but_not_the_greater_part():

@@ -6,6 +6,8 @@ import mse
 from mse.analysis.portrait import portrait
 from mse.app.draw import plain
 from mse.app.fitting import bounded_fit
+from mse.assessment.option_values import resolve_options
+from mse.assessment.registry import model_named
 from mse.core.paths import shipped
 from mse.inputs.edit import toml_of
 from mse.inputs.policy import Policy
@@ -75,3 +77,24 @@ def test_a_bad_table_gets_the_readers_message_and_the_control_that_settles_it():
 def test_a_fit_is_bounded():
     with pytest.raises(mse.InputError, match="over the limit"):
         bounded_fit("two-stage", TableFile("t.csv", b"year,catch_t\n" + b"1,1\n" * 99), {}, {})
+
+
+def test_a_cohort_fit_asks_for_todays_dates_and_measures(monkeypatch):
+    asked = {}
+
+    def refuse(model, file, reading, options, progress):
+        asked.update(options)
+        raise mse.InputError("Not fitted.")
+
+    monkeypatch.setattr("mse.app.fitting.bounded_fit", refuse)
+    app = opened("fit", model="cohort")
+    app.text_input(key="option cohort False closed").set_value("16 May to 30 June")
+    app.text_input(key="option cohort False length_weight").set_value("0.00075, 3")
+    app.number_input(key="option cohort False trips").set_value(4000.0)
+    next(button for button in app.button if button.label == "Fit").click().run()
+    options = resolve_options(model_named("cohort"), None, asked)
+    assert (options.calendar.label, options.length_weight, options.trips) == (
+        "16 May–30 Jun",
+        (0.00075, 3),
+        4000,
+    )

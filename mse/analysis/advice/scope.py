@@ -93,7 +93,8 @@ class Scope:
                     closed = tuple(sorted({*before.closed_months, *months}))
                     areas = own | {name: before.model_copy(update={"closed_months": closed})}
                     found.append(today._replace(areas=tuple(sorted(areas.items()))))
-            if len(names) > 1 and today.rotation is None:
+            # The grid finds no equilibrium for a rotation under a trip limit.
+            if len(names) > 1 and today.rotation is None and today.trip_limit_kg is None:
                 found.append(today._replace(rotation=Rotation(areas=tuple(names), closed_months=months)))
         return found
 

@@ -22,6 +22,8 @@ MODEL = Model(
             AppOption("trips"),
             AppOption("trip_cv"),
             AppOption("max_weight"),
+            AppOption("min_length"),
+            AppOption("length_weight", most=40),
             AppOption("mean_weight"),
             AppOption("price"),
             AppOption("grades", most=400),

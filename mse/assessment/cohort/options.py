@@ -1,6 +1,7 @@
 """The options of ``mse fit cohort``. Its priors' defaults are in ``data/priors/cohort.toml``."""
 
 import re
+from contextlib import suppress
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
@@ -36,7 +37,10 @@ _MONTH_RANGE = re.compile(r"(1[0-2]|[1-9])[-–:](1[0-2]|[1-9])")
 
 
 def _a_and_b(raw: object) -> tuple[float, float]:
-    """Two numbers, or a table as a scenario has."""
+    """Two numbers, as a list or as the text of the app's control, or a table as a scenario has."""
+    if isinstance(raw, str):
+        with suppress(ValueError):
+            raw = [float(each) for each in raw.split(",")]
     if isinstance(raw, list | tuple) and len(raw) == 2:
         raw = dict(zip("ab", raw, strict=True))
     if not isinstance(raw, dict):
