@@ -4,7 +4,7 @@
 numbers are again those of ``numpy_model.yearly_results``. Three ideas make it fast.
 
 1. The exponentials of an open month and of a closed one are taken once. Only a part month needs its own.
-2. Each cohort's life with no closure is kept age by age. A calendar takes it up at the first age that it changes.
+2. Each cohort's life with no closure is kept from both ends. A calendar works out only the ages that it changes.
 3. Every inner loop runs along ``_LANES`` draws, with no branch, and compiles to SIMD.
 
 None of them changes a draw's arithmetic, so its results do not depend on the other draws or calendars.
@@ -39,6 +39,7 @@ _YIELD, _VALUE, _SPAWNERS, _BIOMASS, _ALIVE = (
     _LANES * row for row in (YIELD_METRIC, VALUE_METRIC, SPAWNERS_METRIC, BIOMASS_METRIC, METRIC_COUNT)
 )
 _STATE = _ALIVE + _LANES
+_OfOne = tuple[float, float, float, float, float]
 # An animal's traits.
 _NATURAL_Z, _SELECTIVITY, _KEPT, _DISCARD_MORTALITY, _WEIGHT_T, _VALUE_EACH, _SPAWNERS_EACH, _TRAITS = range(
     0, 8 * _LANES, _LANES
@@ -63,6 +64,8 @@ class _Tables(NamedTuple):
     """``[closed or open, kind, group, age]``."""
     open_life: Array
     """``[month of hatching, group, age]``: a cohort as it reaches that age, if no day is closed."""
+    open_rest: Array
+    """Likewise: what one animal of that age has yet to give."""
 
 
 def evaluate_dates(
@@ -133,10 +136,11 @@ def _evaluate(
         prices=_aligned(12 * _LANES).reshape(12, _LANES),
         per_animal=_aligned(2 * kinds * groups * ages * _STATE).reshape(2, kinds, groups, ages, _STATE),
         open_life=_aligned(12 * groups * (ages + 1) * _STATE).reshape(12, groups, ages + 1, _STATE),
+        open_rest=_aligned(12 * groups * (ages + 1) * _ALIVE).reshape(12, groups, ages + 1, _ALIVE),
     )
     part_f = _aligned(12 * _LANES).reshape(12, _LANES)
     cohorts = _aligned(2 * _STATE).reshape(2, _STATE)
-    per_animal, total = _aligned(_STATE), _aligned(_ALIVE)
+    total = _aligned(_ALIVE)
     hatching = np.empty(len(open_shares))
 
     for first_row in range(0, len(out), _LANES):
@@ -145,8 +149,9 @@ def _evaluate(
         draws = first_draw + first_row + np.minimum(np.arange(_LANES), rows - 1)
         _fill_draws(life, hatchlings, prices, fishing, draws, tables)
         _fill_open_lives(life, kind_of, tables)
+        _fill_open_rests(life, kind_of, tables)
         for calendar in range(len(open_shares)):
-            _sum_cohorts(life, kind_of, tables, open_shares[calendar], part_f, cohorts, per_animal, total)
+            _sum_cohorts(life, kind_of, tables, open_shares[calendar], part_f, cohorts, total)
             for lane in range(rows):
                 for metric in range(METRIC_COUNT):
                     out[first_row + lane, metric, calendar] = total[metric * _LANES + lane]
@@ -215,13 +220,34 @@ def _fill_open_lives(life: LifeTable, kind_of: Ints, tables: _Tables) -> None:
                 month = (hatched + age) % 12
                 for status in range(2 if is_new_kind else 0):
                     each = tables.per_animal[status, kind, group, age]
-                    _month_of_one(life, tables.traits[season, group, age], tables.f[status, month], each)
+                    traits, f_month = tables.traits[season, group, age], tables.f[status, month]
+                    for lane in range(_LANES):
+                        _put(_month_of_one(life, traits, f_month[lane], lane), lane, each)
                 so_far, older = (
                     tables.open_life[hatched, group, age],
                     tables.open_life[hatched, group, age + 1],
                 )
                 each = tables.per_animal[_OPEN, kind, group, age]
-                live_a_month(so_far, each, tables.prices[month], life.counted_months[month], older)
+                _live_a_month(so_far, each, tables.prices[month], life.counted_months[month], older)
+
+
+@inner
+def _fill_open_rests(life: LifeTable, kind_of: Ints, tables: _Tables) -> None:
+    _, groups, ages, _ = tables.traits.shape
+    for hatched in range(12):
+        for group in range(groups):
+            tables.open_rest[hatched, group, ages] = 0.0
+            for age in range(ages - 1, -1, -1):
+                month = (hatched + age) % 12
+                price, counted = tables.prices[month], 1.0 if life.counted_months[month] else 0.0
+                each = tables.per_animal[_OPEN, kind_of[hatched], group, age]
+                rest, later = tables.open_rest[hatched, group, age], tables.open_rest[hatched, group, age + 1]
+                for lane in range(_LANES):
+                    yield_t, value, spawners, biomass_t, survival = _in_lane(each, lane)
+                    rest[_YIELD + lane] = yield_t + survival * later[_YIELD + lane]
+                    rest[_VALUE + lane] = value * price[lane] + survival * later[_VALUE + lane]
+                    rest[_SPAWNERS + lane] = spawners * counted + survival * later[_SPAWNERS + lane]
+                    rest[_BIOMASS + lane] = biomass_t * counted + survival * later[_BIOMASS + lane]
 
 
 @inner
@@ -232,10 +258,9 @@ def _sum_cohorts(
     open_share: Array,
     part_f: Array,
     cohorts: Array,
-    per_animal: Array,
     total: Array,
 ) -> None:
-    """One calendar's ``total``. The three arrays before it are working space."""
+    """One calendar's ``total``. The two arrays before it are working space."""
     _, groups, ages, _ = tables.traits.shape
     for month in range(12):
         if 0 < open_share[month] < 1:
@@ -246,56 +271,80 @@ def _sum_cohorts(
         total[place] = 0.0
     for hatched in range(12):
         kind, season = kind_of[hatched], life.season_of_month[hatched]
+        end = ages
+        while end > 0 and open_share[(hatched + end - 1) % 12] == 1:
+            end -= 1
         for group in range(groups):
-            start = tables.first_fished[season, group]
-            while start < ages and open_share[(hatched + start) % 12] == 1:
+            start = min(tables.first_fished[season, group], end)
+            while start < end and open_share[(hatched + start) % 12] == 1:
                 start += 1
             so_far = tables.open_life[hatched, group, start]
-            for age in range(start, ages):
+            for age in range(start, end):
                 month = (hatched + age) % 12
-                if 0 < open_share[month] < 1:
-                    _month_of_one(life, tables.traits[season, group, age], part_f[month], per_animal)
-                    each = per_animal
-                else:
-                    each = tables.per_animal[_OPEN if open_share[month] else _CLOSED, kind, group, age]
+                price, is_counted = tables.prices[month], life.counted_months[month]
                 # The two take turns, since a loop that writes where it reads would not compile to SIMD.
                 older = cohorts[age % 2]
-                live_a_month(so_far, each, tables.prices[month], life.counted_months[month], older)
+                if 0 < open_share[month] < 1:
+                    traits, f_month = tables.traits[season, group, age], part_f[month]
+                    for lane in range(_LANES):
+                        of_one = _month_of_one(life, traits, f_month[lane], lane)
+                        _live(so_far, of_one, price[lane], is_counted, lane, older)
+                else:
+                    each = tables.per_animal[_OPEN if open_share[month] else _CLOSED, kind, group, age]
+                    _live_a_month(so_far, each, price, is_counted, older)
                 so_far = older
-            for place in range(_ALIVE):
-                total[place] += so_far[place]
+            rest = tables.open_rest[hatched, group, end]
+            for lane in range(_LANES):
+                yield_t, value, spawners, biomass_t, number = _in_lane(so_far, lane)
+                total[_YIELD + lane] += yield_t + number * rest[_YIELD + lane]
+                total[_VALUE + lane] += value + number * rest[_VALUE + lane]
+                total[_SPAWNERS + lane] += spawners + number * rest[_SPAWNERS + lane]
+                total[_BIOMASS + lane] += biomass_t + number * rest[_BIOMASS + lane]
 
 
 @inner
-def _month_of_one(life: LifeTable, traits: Array, f_month: Array, out: Array) -> None:
-    """What one animal gives in a month at that F, and its chance to survive it."""
-    census, survivors_accounting = life.census, life.survivors_accounting
-    for lane in range(_LANES):
-        landed, discarded = fishing_rates(
-            f_month[lane],
-            traits[_SELECTIVITY + lane],
-            traits[_KEPT + lane],
-            traits[_DISCARD_MORTALITY + lane],
-        )
-        survival, exposure = baranov(traits[_NATURAL_Z + lane] + landed + discarded, survivors_accounting)
-        catch = exposure * landed
-        spawners = traits[_SPAWNERS_EACH + lane] * (1.0 if census else exposure)
-        weight_t, value_each = traits[_WEIGHT_T + lane], traits[_VALUE_EACH + lane]
-        out[_YIELD + lane] = catch * weight_t
-        out[_VALUE + lane] = catch * value_each
-        out[_SPAWNERS + lane] = spawners
-        out[_BIOMASS + lane] = spawners * weight_t
-        out[_ALIVE + lane] = survival
+def _month_of_one(life: LifeTable, traits: Array, f_month: float, lane: int) -> _OfOne:
+    landed, discarded = fishing_rates(
+        f_month, traits[_SELECTIVITY + lane], traits[_KEPT + lane], traits[_DISCARD_MORTALITY + lane]
+    )
+    survival, exposure = baranov(traits[_NATURAL_Z + lane] + landed + discarded, life.survivors_accounting)
+    catch = exposure * landed
+    spawners = traits[_SPAWNERS_EACH + lane] * (1.0 if life.census else exposure)
+    weight_t = traits[_WEIGHT_T + lane]
+    return catch * weight_t, catch * traits[_VALUE_EACH + lane], spawners, spawners * weight_t, survival
 
 
 @inner
-def live_a_month(cohort: Array, per_animal: Array, price: Array, is_counted: bool, out: Array) -> None:
+def _in_lane(state: Array, lane: int) -> _OfOne:
+    return (
+        state[_YIELD + lane],
+        state[_VALUE + lane],
+        state[_SPAWNERS + lane],
+        state[_BIOMASS + lane],
+        state[_ALIVE + lane],
+    )
+
+
+@inner
+def _put(values: _OfOne, lane: int, out: Array) -> None:
+    out[_YIELD + lane], out[_VALUE + lane], out[_SPAWNERS + lane], out[_BIOMASS + lane] = values[:4]
+    out[_ALIVE + lane] = values[4]
+
+
+@inner
+def _live(cohort: Array, of_one: _OfOne, price: float, is_counted: bool, lane: int, out: Array) -> None:
     """The cohort a month older: its gains with the month's added, and its survivors."""
-    counted = 1.0 if is_counted else 0.0
+    yield_t, value, spawners, biomass_t, survival = of_one
+    number = cohort[_ALIVE + lane]
+    counted = number * (1.0 if is_counted else 0.0)
+    out[_YIELD + lane] = cohort[_YIELD + lane] + number * yield_t
+    out[_VALUE + lane] = cohort[_VALUE + lane] + number * price * value
+    out[_SPAWNERS + lane] = cohort[_SPAWNERS + lane] + counted * spawners
+    out[_BIOMASS + lane] = cohort[_BIOMASS + lane] + counted * biomass_t
+    out[_ALIVE + lane] = number * survival
+
+
+@inner
+def _live_a_month(cohort: Array, per_animal: Array, price: Array, is_counted: bool, out: Array) -> None:
     for lane in range(_LANES):
-        number = cohort[_ALIVE + lane]
-        out[_YIELD + lane] = cohort[_YIELD + lane] + number * per_animal[_YIELD + lane]
-        out[_VALUE + lane] = cohort[_VALUE + lane] + number * price[lane] * per_animal[_VALUE + lane]
-        out[_SPAWNERS + lane] = cohort[_SPAWNERS + lane] + number * counted * per_animal[_SPAWNERS + lane]
-        out[_BIOMASS + lane] = cohort[_BIOMASS + lane] + number * counted * per_animal[_BIOMASS + lane]
-        out[_ALIVE + lane] = number * per_animal[_ALIVE + lane]
+        _live(cohort, _in_lane(per_animal, lane), price[lane], is_counted, lane, out)
