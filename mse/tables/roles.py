@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mse.core.words import plain
+from mse.tables.class_roles import is_class, length_class_role
 from mse.tables.units import Unit, header_parts, read_unit
 from mse.tables.vocabulary import (
     ANIMALS,
@@ -85,11 +86,6 @@ ROLES = (
 
 _SIZED_CATCH = re.compile(r"catch ?\((\d+(?:\.\d+)?) ?([a-z]+)\)")
 """How a user says what a box or a quintal weighs."""
-_BOUND = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
-_SIZE_CLASS = re.compile(rf"(n|kg|value|valeur|valor)_({_BOUND})_({_BOUND}|up|plus)")
-_LENGTH_CLASS = re.compile(
-    r"(n|kg|value|valeur|valor)[_ ](\d+(?:[.,]\d+)?)[-–_ ](\d+(?:[.,]\d+)?|up|plus)[_ ]?\(?(mm|cm)\)?"
-)
 
 
 class ColumnMeaning(NamedTuple):
@@ -122,42 +118,6 @@ def is_unit(text: str) -> bool:
     return not text.isdigit() and bool(_unit_ending(words)) and _UNIT_WORDS.issuperset(words)
 
 
-def size_class(role: str) -> tuple[str, float, float] | None:
-    """What ``n_500_750``, ``kg_3000_up`` or ``value_500_750`` holds, and its bounds in grams."""
-    found = _SIZE_CLASS.fullmatch(role)
-    if found is None:
-        return None
-    kind = "value" if found[1] in VALUE else found[1]
-    return kind, float(found[2]), float(found[3]) if found[3][0].isdigit() else math.inf
-
-
-class LengthClass(NamedTuple):
-    """What a column such as ``n_10_12_cm`` holds, and its bounds."""
-
-    kind: str
-    from_mm: float
-    to_mm: float
-    unit_mm: float
-    """The unit that it was written in."""
-
-
-def length_class(role: str) -> LengthClass | None:
-    """That of ``n_100_120_mm`` or ``kg_12.5_up_cm``."""
-    found = _LENGTH_CLASS.fullmatch(role)
-    if found is None:
-        return None
-    unit_mm = MILLIMETRES[found[4]]
-    from_mm, to_mm = (
-        round(float(end) * unit_mm, 6) if end[0].isdigit() else math.inf for end in (found[2], found[3])
-    )
-    return LengthClass("value" if found[1] in VALUE else found[1], from_mm, to_mm, unit_mm)
-
-
-def is_class(role: str) -> bool:
-    """Whether it is a class of weight or of length."""
-    return bool(size_class(role) or length_class(role))
-
-
 def is_cohort_role(role: str) -> bool:
     """Whether only ``mse fit cohort`` and ``mse advise`` read it."""
     return role in ("value", "price", "n_weighed", "min_weight_g") or is_class(role)
@@ -166,8 +126,8 @@ def is_cohort_role(role: str) -> bool:
 @lru_cache(maxsize=4096)
 def meaning_of(header: str) -> ColumnMeaning:
     """What a header says of its column, such as ``Captures (tonnes)``."""
-    if lengths := _LENGTH_CLASS.fullmatch(header.strip().casefold()):
-        return ColumnMeaning("_".join(lengths.groups()).replace(",", "."))
+    if lengths := length_class_role(header):
+        return ColumnMeaning(lengths)
     if money := _money(header) or _price(header):
         return money
     if label := _label(header):

@@ -15,8 +15,8 @@ from mse.core.messages import tr, tr_n
 from mse.core.notes import Note, caution, detail
 from mse.core.wording import first_few
 from mse.inputs.lengths import LengthWeight
+from mse.tables.class_roles import is_class
 from mse.tables.logbook.rows import is_logbook, read_logbook
-from mse.tables.roles import is_class
 from mse.tables.table import Table
 
 CATCH_ROLES = ("catch_t", "catch_kg", "catch")

@@ -10,7 +10,7 @@ from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
 from mse.inputs.lengths import LengthWeight
-from mse.tables.roles import LengthClass, length_class
+from mse.tables.class_roles import LengthClass, length_class
 
 
 def in_weight_classes(

@@ -9,11 +9,11 @@ import pandas as pd
 from mse.assessment.cohort.dates import RowParts, month_label, parts_by_month
 from mse.core.arrays import Array
 from mse.core.notes import Note
+from mse.tables.class_roles import is_class
 from mse.tables.logbook.grades import grade_classes
 from mse.tables.logbook.rows import Logbook
 from mse.tables.logbook.screening import note_on_idle, notes_on_gaps
 from mse.tables.logbook.totals import Summing
-from mse.tables.roles import is_class
 
 _MONTHS_A_YEAR = 12
 

@@ -18,7 +18,7 @@ from mse.core.wording import capital, readable
 from mse.inputs.names import plain_name
 from mse.reporting import charts
 from mse.reporting.page import Page, Section
-from mse.tables.roles import size_class
+from mse.tables.class_roles import size_class
 
 _MOST_PRIORS = 6
 

@@ -9,7 +9,7 @@ from mse.assessment.cohort.records import Records
 from mse.core.arrays import Array
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.tables.roles import size_class
+from mse.tables.class_roles import size_class
 
 _MOST_CLASSES = 8
 _LEAST_CLASS_SHARE = 0.02
