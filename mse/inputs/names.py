@@ -2,11 +2,14 @@
 
 from mse.core.messages import tr, translatable
 from mse.core.months import MONTH_NAMES
+from mse.inputs.areas import Area
 from mse.inputs.base import Spec, name_of
+from mse.inputs.closures import Span
 from mse.inputs.distributions import Distribution
 from mse.inputs.fields import tables_in
 from mse.inputs.fleet import Segment
 from mse.inputs.market import SizeGrade
+from mse.inputs.measures import AreaPolicy
 from mse.inputs.observation import FurtherSurvey
 from mse.inputs.scenario import Origin, Scenario
 from mse.inputs.seasons import FishingSeason
@@ -32,6 +35,8 @@ _NAMED_TABLES: dict[type[Spec], tuple[str, str]] = {
     FishingSeason: (translatable("fishing season {item}"), translatable("{name} (fishing season {item})")),
     SizeGrade: (translatable("grade {item}"), translatable("{name} (grade {item})")),
     Segment: (translatable("segment {item}"), translatable("{name} (segment {item})")),
+    Area: (translatable("area {item}"), translatable("{name} (area {item})")),
+    AreaPolicy: (translatable("today's rules in area {item}"), translatable("{name} today (area {item})")),
     FurtherSurvey: (translatable("survey {item}"), translatable("{name} (survey {item})")),
 }
 """For each table that goes by a name of the user's: what it is called, and what a key under it is called."""
@@ -80,6 +85,10 @@ def _name_under(table: type[Spec], parts: list[str]) -> str | None:
         return name
     if inner is None:
         return _item_name(table, field, below[0])
+    if inner is Span:
+        span = _item_name(table, field, below[0])
+        end = _name_under(Span, below[1:]) if below[1:] else None
+        return tr("{end} of {span}", end=end, span=span) if end else span
     if inner in _NAMED_TABLES:
         return _name_under_named(inner, below[0], below[1:])
     return _name_under(inner, below)

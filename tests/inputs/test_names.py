@@ -24,6 +24,8 @@ ITEM_NAMES = {
     "segments": "pots",
     "more_surveys": "july",
     "origins": "stock",
+    "areas": "flat",
+    "closed": "1",
 }
 
 
