@@ -191,7 +191,7 @@ _LENGTH_WEIGHT = {"stock.length_weight": {"a": 3e-4, "b": 3}}
 _BY_AREA = {
     "areas": {
         "flat": {"closed_months": [2], "min_weight_g": 400, "max_weight_g": 900, "effort": 0.8},
-        "slope": {"min_length_mm": 110},
+        "slope": {"min_length_mm": 110, "closed": [{"from": "10 July", "to": "20 July"}]},
     },
     "rotation": {"areas": ["flat", "slope"], "closed_months": [6]},
 }
@@ -292,6 +292,8 @@ SPECIAL = {
     "areas.*.effort_share": [Together({"areas.flat.effort_share": 0.4, "areas.slope.effort_share": 0.6})],
     "today.rotation.areas": [["flat", "flat", "slope"]],
     "policy.*.rotation.areas": [["flat", "flat", "slope"]],
+    "policy.*.areas.*.closed.*.from": ["1 July"],
+    "policy.*.areas.*.closed.*.to": ["30 July"],
     "policy.*.areas.*.min_weight_g": [600],
     "policy.*.areas.*.max_weight_g": [700],
     "history_years": [0, 12],
