@@ -9,6 +9,7 @@ from typing import Concatenate, Literal, ParamSpec, TypeVar
 
 import streamlit as st
 
+from mse.analysis.grid.summary import grid_summary
 from mse.app import work
 from mse.app.content import CONTENT
 from mse.app.draw import plain
@@ -109,6 +110,17 @@ def _shipped_policies(name: str) -> PolicySet:
     return load_policies(shipped("policies")[name])
 
 
+def _can_run(scenario: Scenario, policies: PolicySet) -> bool:
+    """A measure may need what only a visitor's own scenario has, such as trips or areas."""
+    try:
+        suited = policies_for(scenario, policies, "grid")
+        if suited.reference_policy().measures:
+            grid_summary(scenario, suited, seed=1, draws=1)
+    except InputError:
+        return False
+    return True
+
+
 @dataclass(frozen=True)
 class ChosenScenario:
     """The scenario that a visitor has chosen."""
@@ -149,15 +161,15 @@ class ChosenScenario:
         """Today's policy."""
         return self.policies("grid").reference_policy()
 
-    @property
+    @cached_property
     def rivals(self) -> list[str]:
         """The other shipped scenarios of the same stock, if they can run its policies."""
         fishery = self.scenario.fishery
-        needs_today = self.policies("grid").uses_effort()
+        policies = self.policies("grid")
         return [
             name
             for name, each in shipped_scenarios().items()
-            if fishery and each.fishery == fishery and name != self.name and (each.today or not needs_today)
+            if fishery and each.fishery == fishery and name != self.name and _can_run(each, policies)
         ]
 
     def work(

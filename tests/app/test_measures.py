@@ -6,7 +6,8 @@ import pytest
 from mse.app.calendar_search import CalendarSearch
 from mse.app.choice import months_to_close, varied_policy
 from mse.app.commands import policy_set
-from mse.inputs.load import load_policies
+from mse.app.state import ChosenScenario
+from mse.inputs.load import load_policies, load_scenario
 from mse.inputs.policy import Policy
 from mse.management.dials import with_default_rules
 from tests.app.test_pages import opened, shown
@@ -48,3 +49,12 @@ def test_your_policy_says_what_it_keeps():
     yours = app.info[0].value.replace("\\", "")
     assert "This is today" in yours and "closed 17 May to 30 June, at most 100 kg a trip" in yours
     assert any("Your policy keeps today" in each.value for each in app.caption)
+
+
+def test_a_shipped_scenario_that_cannot_state_todays_measures_is_no_rival():
+    def rivals(**today):
+        settings = {"default_policies": None} | {f"today.{key}": value for key, value in today.items()}
+        return ChosenScenario("own", load_scenario("morocco", settings)).rivals
+
+    assert rivals(max_weight_g=2500) == ["morocco"]
+    assert rivals(trips=1000, trip_cv=0.5, trip_limit_kg=100) == []

@@ -46,7 +46,7 @@ def page(result: Result) -> Page:
     sections = [
         *_choices(grid),
         *measure_sections(grid),
-        *scenario_sections(result, grid.currency),
+        *scenario_sections(result, grid.currency, grid.size_words),
         *fleet_sections(result),
         *grid_heat_maps.at_the_same_effort(grid),
         *_landings(landings, grid.base.policy),

@@ -67,7 +67,7 @@ class Held(NamedTuple):
         """What stays still."""
         size = size_label(self.size_g, self.measures)
         rules = [size, closure, measures_label(measures), level_label(self.lever, self.level)]
-        return tr("The other rules are held still: {rules}.", rules=", ".join(filter(None, rules)))
+        return tr("That is with the other rules held still: {rules}.", rules=", ".join(filter(None, rules)))
 
 
 def _distance(measures: Measures, today: Measures, grid: GridView) -> float:
@@ -103,9 +103,11 @@ def best_start(grid: GridView) -> str:
     """For the finding: of the length that can gain most. It is empty unless the grid has ``closure_days``."""
     if not (starts := _starts(grid)):
         return ""
-    rows = starts[0]
+    rows, held = starts
     gains = rows[rows["metric"] == grid.objective]
-    return _start_words(grid, rows[rows["days"] == gains.loc[gains["mean"].idxmax(), "days"]])
+    best = _start_words(grid, rows[rows["days"] == gains.loc[gains["mean"].idxmax(), "days"]])
+    # The recommended policy may change other rules too, and so start on another day.
+    return sentences(best, held.words(closure_label(held.calendar) if held.calendar else "", held.measures))
 
 
 def near_best(means: pd.Series, within: float) -> list[int]:

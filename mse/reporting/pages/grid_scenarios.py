@@ -1,6 +1,6 @@
 """The grid's sections that compare scenarios: larger sizes, the price premium, and the finding's policy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, cast
 
 import pandas as pd
@@ -22,13 +22,13 @@ _PAYS = {
     "below": translatable("pays below {premium:.2f}"),
 }
 _PREMIUM_NEEDED = {
-    "always": translatable("A minimum size of {size:grams} pays at every premium that was searched."),
-    "never": translatable("A minimum size of {size:grams} pays at no premium that was searched."),
+    "always": translatable("A minimum size of {size} pays at every premium that was searched."),
+    "never": translatable("A minimum size of {size} pays at no premium that was searched."),
     "above": translatable(
-        "A minimum size of {size:grams} pays if it fetches more than {premium:.2f} times as much."
+        "A minimum size of {size} pays if it fetches more than {premium:.2f} times as much."
     ),
     "below": translatable(
-        "A minimum size of {size:grams} pays if it fetches less than {premium:.2f} times as much."
+        "A minimum size of {size} pays if it fetches less than {premium:.2f} times as much."
     ),
 }
 
@@ -48,14 +48,16 @@ def _by_scenario(result: Result, name: str) -> pd.DataFrame:
     return table.assign(metric=table["metric"].mask(~has_objective & (table["metric"] == "value"), objective))
 
 
-def scenario_sections(result: Result, currency: str | None) -> Iterator[Section]:
+def scenario_sections(
+    result: Result, currency: str | None, size_words: Callable[[float], str]
+) -> Iterator[Section]:
     """Whichever of the three sections the grid has the policies and scenarios for."""
     facts = cast(GridFacts, result.facts)
     sizes = _by_scenario(result, "sizes")
     if len(raised := sizes[sizes["policy"] != facts["reference"]]):
-        yield _sizes(raised, facts["objective"])
+        yield _sizes(raised.assign(size=raised["min_weight_g"].map(size_words)), facts["objective"])
     if len(premium := result.tables["premium"]):
-        yield _premium(premium)
+        yield _premium(premium.assign(size=premium["min_weight_g"].map(size_words)))
     tested = _by_scenario(result, "subject_by_scenario" if facts.get("subject") else "best_by_scenario")
     if tested["scenario"].nunique() > 1 and tested["policy"].iloc[0] != facts["reference"]:
         yield _elsewhere(tested, facts, currency)
@@ -150,7 +152,7 @@ def _paying_sizes(rows: pd.DataFrame, scenario: str) -> _Verdict:
 
 
 def _premium(premium: pd.DataFrame) -> Section:
-    columns = {tr("Size"): [tr("Premium now"), *map(grams, premium["min_weight_g"].unique())]}
+    columns = {tr("Size"): [tr("Premium now"), *premium["size"].unique()]}
     for name, rows in premium.groupby("scenario", sort=False):
         now = rows.iloc[0]
         columns[name] = [
@@ -172,7 +174,7 @@ def _premium(premium: pd.DataFrame) -> Section:
             small=first.small_grade,
             premium=first.premium,
         ),
-        tr(_PREMIUM_NEEDED[first.pays], size=first.min_weight_g, premium=first.break_even_premium),
+        tr(_PREMIUM_NEEDED[first.pays], size=first["size"], premium=first.break_even_premium),
         tr("The table gives this break-even price premium for each size."),
     )
     return Section(tr("What price would make it pay?"), text, table=pd.DataFrame(columns), in_terminal=True)

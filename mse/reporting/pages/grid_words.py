@@ -12,7 +12,7 @@ from mse.core.calendars import Calendar
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
-from mse.core.wording import amount
+from mse.core.wording import amount, grams
 from mse.inputs.measures import NO_MEASURES, Measures
 from mse.reporting.measure_words import measures_label, stored_measures
 from mse.reporting.pages import recommendation
@@ -118,6 +118,11 @@ class GridView:
     def measures(self, row: pd.Series) -> Measures:
         """The further measures of a row of the summary."""
         return self._measures_by_label[row.measures] if row.get("measures") else NO_MEASURES
+
+    def size_words(self, size_g: float) -> str:
+        """One of the minimum sizes that were tried, as a length if that is how it was given."""
+        length_mm = self.measures(self.gains[self.gains["min_weight_g"] == size_g].iloc[0]).min_length_mm
+        return grams(size_g) if length_mm is None else tr("{length:g} mm", length=length_mm)
 
     def rules(self, row: pd.Series) -> str:
         """All the levers of a row of the summary, in words."""
