@@ -73,7 +73,8 @@ class Held(NamedTuple):
 def _distance(measures: Measures, today: Measures, grid: GridView) -> float:
     stated_today = grid.result.record["inputs"]["scenario"].get("today", {})
     distance = 0.0
-    for name, own, todays in zip(Measures._fields, measures, today, strict=True):
+    for name in Measures._fields:
+        own, todays = getattr(measures, name), getattr(today, name)
         if name not in LIMITS or own is None:
             distance += own != todays
         elif limit := todays or stated_today.get(name):
