@@ -33,7 +33,10 @@ _BY_AREA = "policy.now.areas policy.now.rotation today.rotation today.areas.flat
 _OF_TODAYS_EFFORT = (
     "today.f_month today.days_per_week today.vessels today.trips today.trip_cv today.trip_limit_kg"
 )
-_LIMITS = "*.*.effort_by_month *.*.days_per_week *.*.vessels *.*.trip_limit_kg"
+_LIMITS = (
+    "policy.now.effort_by_month policy.now.days_per_week policy.now.vessels policy.other.trip_limit_kg "
+    "grid.*.effort_by_month grid.*.days_per_week grid.*.vessels grid.*.trip_limit_kg"
+)
 _CURVE = "recruitment.curve recruitment.hatchlings recruitment.year_end_month recruitment.spawner_scale"
 _FALLBACK = "policy.ruled.rule.fallback policy.ruled.rule.fallback_share"
 """They act only after a failed fit, so they have cases of their own."""

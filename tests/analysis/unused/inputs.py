@@ -225,13 +225,12 @@ BY_LENGTH = policy_set(LARGER, reference={"name": "now", "min_length_mm": 135, "
 
 _TRIPS = {"days_per_week": 6, "vessels": 40, "trips": 1000, "trip_cv": 0.6, "trip_limit_kg": 300}
 WITH_TRIPS = edited(WITH_TODAY, {f"today.{name}": value for name, value in _TRIPS.items()})
-_LESS_EFFORT = {
-    "effort_by_month": [1.0] * 6 + [0.5] * 6,
-    "days_per_week": 5,
-    "vessels": 30,
-    "trip_limit_kg": 200,
+_LESS_TIME = {"effort_by_month": [1.0] * 6 + [0.5] * 6, "days_per_week": 5, "vessels": 30}
+_LESS_A_TRIP = {"trip_limit_kg": 200}
+# Reference points refuse a reference policy with a trip limit.
+LESS_EFFORT = policy_set(LARGER | _LESS_A_TRIP, reference=NOW | _LESS_TIME) | {
+    "grid": [{"f_month": 0.25} | _LESS_TIME | _LESS_A_TRIP]
 }
-LESS_EFFORT = policy_set(LARGER, reference=NOW | _LESS_EFFORT) | {"grid": [{"f_month": 0.25} | _LESS_EFFORT]}
 
 AT_MOST = policy_set(
     {"name": "other", "f_month": 0.3}, reference={"name": "now", "f_month": 0.2, "max_weight_g": 600}
