@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import tomlkit
 
 import mse
@@ -11,6 +12,7 @@ from benchmarks.measure import Row, best_seconds, mse_command
 from mse.analysis.grid.summary import grid_statistics, summary_table
 from mse.core.calendars import Calendar
 from mse.inputs.draws import Draws
+from mse.inputs.policy import FixedPolicies
 from mse.operating_model import numpy_model
 from mse.simulation.equilibrium import Equilibrium
 
@@ -46,25 +48,26 @@ def rows() -> Iterator[Row]:
     policies = mse.load_policies(POLICIES)
     levers, reference = policies.levers(), policies.reference_policy()
 
-    def summarised_ns(stock: Equilibrium, repeats: int) -> float:
+    def summarised_ns(stock: Equilibrium, levers: FixedPolicies) -> float:
         seconds = best_seconds(
-            lambda: summary_table(stock, levers, grid_statistics(stock, levers, reference, 2)), repeats
+            lambda: summary_table(stock, levers, grid_statistics(stock, levers, reference, 2))
         )
         return seconds / len(levers) / DRAWS * 1e9
 
     # NumPy costs the same for every calendar, and is quicker on arrays that fit the cache.
     numpy_ns = min(numpy_model_ns(draws, levers.calendar.distinct[::7]) for draws in (25, 100, DRAWS))
     yield Row("NumPy model, closures by date", f"{numpy_ns:,.0f} ns a policy-draw")
-    whole = summarised_ns(stock_of(DRAWS), 5)
+    whole = summarised_ns(stock_of(DRAWS), levers)
     yield Row(
         "52 starts × 4 lengths × 10 sizes × 5 F × 1,000 draws, with summaries, two threads",
         f"{whole:.0f} ns, {numpy_ns / whole:.0f}×",
         "100×",
         numpy_ns / whole >= 100,
     )
+    at_one_size = levers.take(np.flatnonzero(levers.min_weight_g == 1000))
     for fleet, settings in OTHER_FLEETS.items():
-        other = summarised_ns(stock_of(DRAWS, settings), 1)
-        yield Row(f"The same with {fleet}", f"{other:.0f} ns, {numpy_ns / other:.0f}×")
+        other = summarised_ns(stock_of(DRAWS, settings), at_one_size)
+        yield Row(f"The same at one size, with {fleet}", f"{other:.0f} ns, {numpy_ns / other:.0f}×")
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "dates.toml")
