@@ -6,6 +6,7 @@ import numpy as np
 
 from mse.core.arrays import Array
 from mse.core.notes import Note, caution
+from mse.core.wording import grams
 from mse.inputs.measures import AreaPolicy
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
@@ -34,10 +35,12 @@ def largest_size_notes(recommended: Policy, today: Policy, tried_g: Array) -> It
     """A caution if a gain comes from the largest of several larger sizes."""
     larger_g = np.unique(tried_g[tried_g > today.min_weight_g])
     if len(larger_g) > 1 and recommended.min_weight_g == larger_g[-1]:
+        length_mm = recommended.min_length_mm
         yield caution(
             "size_largest_tried",
-            "{size_g:grams} is the largest size that was tried, so it may not be the best. The further a size is from "
+            "{size} is the largest size that was tried, so it may not be the best. The further a size is from "
             "today's, the more its gain rests on growth and mortality that landings do not show.",
+            size=f"{length_mm:g} mm" if length_mm else grams(recommended.min_weight_g),
             size_g=recommended.min_weight_g,
         )
 

@@ -17,6 +17,8 @@ from mse.inputs.scenario import Origin
 from mse.operating_model.market import list_prices_per_kg
 
 STOCKS = ["asturias", "morocco", "channel-cuttlefish"]
+CANNOT_COLLAPSE = ("mauritania-published", "two-season-squid")
+"""The paper's own model; and an illustration whose two cohorts one pool of spawners would wrongly join."""
 MAURITANIA = ["mauritania", "mauritania-published", "mauritania-literature"]
 WITH_STEEPNESS = ["morocco", "channel-cuttlefish", "mauritania", "mauritania-literature"]
 
@@ -89,10 +91,10 @@ def test_growth_mortality_and_prices_are_uncertain_and_keep_the_scale(name):
 
 
 @pytest.mark.parametrize("name", shipped("scenarios"))
-def test_only_the_papers_scenario_cannot_collapse_and_caveats_are_few(name):
+def test_only_two_scenarios_cannot_collapse_and_caveats_are_few(name):
     scenario = load_scenario(name)
-    assert has_constant_recruitment(scenario) == (name == "mauritania-published")
-    assert (scenario.scale == "arbitrary") == (name in MAURITANIA)
+    assert has_constant_recruitment(scenario) == (name in CANNOT_COLLAPSE)
+    assert (scenario.scale == "arbitrary") == (name in (*MAURITANIA, "reef-octopus"))
     assert len(scenario.caveats) <= 3
 
 

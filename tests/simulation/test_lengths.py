@@ -282,7 +282,7 @@ def test_a_length_needs_a_length_weight():
         with pytest.raises(mse.InputError, match=f"{place}.{fix}"):
             mse.grid("mauritania", policies)
     with pytest.raises(
-        mse.InputError, match="mauritania: stock.length_weight: the policies have minimum lengths"
+        mse.InputError, match=r"mauritania: stock\.length_weight: the policies have minimum lengths"
     ):
         mse.grid(SHRIMP, policy_set(today | length), also=["mauritania"], draws=20)
     with pytest.raises(mse.InputError, match=f"today.{fix}"):

@@ -170,7 +170,7 @@ def why_not(policy: pd.Series, limits: LimitFacts) -> str:
         )
     if "chance" in failed:
         return tr(
-            "The gain is too unsure: advice needs a chance of {chance:set_percent}.",
+            "The gain is too unsure: its chance falls short of the {chance:set_percent} that advice needs.",
             chance=limits["min_chance"],
         )
     if "rival" in failed:
