@@ -176,5 +176,8 @@ class Costs(Spec):
         "It needs `[today]`, and excludes a stock–recruit curve.",
     )
     fixed_per_year: NonNegative = key(
-        0.0, name="fixed costs", about="What the fleet pays however much it fishes.", unit="currency a year"
+        0.0,
+        name="fixed costs",
+        about="What today's fleet pays however much it fishes. A policy's `vessels` scales it.",
+        unit="currency a year",
     )

@@ -28,8 +28,8 @@ class SteadyBooks(NamedTuple):
     f_at_sea: Array
 
     @classmethod
-    def of(cls, om: OperatingModel) -> "SteadyBooks":
-        """From a run that follows one year class at the same F in every year."""
+    def of(cls, om: OperatingModel, vessel_share: float) -> "SteadyBooks":
+        """From a run that follows one year class at the same F in every year, with that share of today's vessels."""
         months = om.truth.catch[12 * om.timeline.past_years :]
         by_year = months.reshape(-1, 12, *months.shape[1:])
         catch = sum_in_order(by_year)
@@ -38,13 +38,14 @@ class SteadyBooks(NamedTuple):
         f_year = sum_in_order(f_at_sea(catch))
         if om.scenario.fleet is None:
             fixed = om.draws["costs.fixed_per_year"] if om.scenario.costs else np.zeros(om.draws.count)
+            fixed = vessel_share * fixed
             return cls(value, f_year * om.cost_per_f_month, fixed[None], np.zeros((1, 1)), f_year)
         segments = om.scenario.fleet.segments
         return cls(
             value,
             f_year
             * np.array([days_per_f(om, name) * om.of_segment(name, "cost_per_day") for name in segments]),
-            np.array([each.vessels * om.of_segment(name, "fixed_cost") for name, each in segments.items()]),
+            np.array([_fixed_cost(om, name, vessel_share) for name in segments]),
             np.array([[each.crew_share] for each in segments.values()]),
             f_year,
         )
@@ -76,12 +77,15 @@ def days_per_f(om: OperatingModel, segment: str) -> Array:
     return np.divide(days, catchability, out=np.zeros_like(days), where=catchability > 0)
 
 
-def whole_fleet_accounts(om: OperatingModel) -> Accounts:
-    """The accounts of the years after the history, where each segment fishes as one."""
+def whole_fleet_accounts(om: OperatingModel, vessel_share: float) -> Accounts:
+    """The accounts of the years after the history, where each segment fishes as one.
+
+    Every segment keeps ``vessel_share`` of its vessels.
+    """
     past_years = om.timeline.past_years
     fleet = om.scenario.fleet
     if fleet is None:
-        return _accounts_without_segments(om)
+        return _accounts_without_segments(om, vessel_share)
     accounts: Accounts = {}
     for metier, (name, segment) in enumerate(fleet.segments.items()):
         catch = om.truth.catch[12 * past_years :, metier]
@@ -92,7 +96,7 @@ def whole_fleet_accounts(om: OperatingModel) -> Accounts:
             name,
             catch,
             days=days,
-            income=margin - segment.vessels * om.of_segment(name, "fixed_cost") / 12,
+            income=margin - _fixed_cost(om, name, vessel_share) / 12,
             yearly_crew_income=segment.crew_share * np.maximum(_by_year(margin), 0),
         )
     return with_totals(accounts, list(fleet.segments))
@@ -125,12 +129,19 @@ def with_totals(accounts: Accounts, segments: list[str]) -> Accounts:
     return accounts | totals | {f"{ALL}.monthly_income": total("monthly_income")}
 
 
-def _accounts_without_segments(om: OperatingModel) -> Accounts:
+def _fixed_cost(om: OperatingModel, segment: str, vessel_share: float) -> Array:
+    """A year's, for all the vessels that the segment keeps."""
+    assert om.scenario.fleet is not None
+    return vessel_share * om.scenario.fleet.segments[segment].vessels * om.of_segment(segment, "fixed_cost")
+
+
+def _accounts_without_segments(om: OperatingModel, vessel_share: float) -> Accounts:
     first = 12 * om.timeline.past_years
     catch = om.truth.catch[first : first + 12 * MONTHLY_YEARS, 0]
     income = catch[:, VALUE]
     if om.scenario.costs:
-        income = income - om.cost_per_f_month * _effort(om, catch) - om.draws["costs.fixed_per_year"] / 12
+        fixed_cost = vessel_share * om.draws["costs.fixed_per_year"]
+        income = income - om.cost_per_f_month * _effort(om, catch) - fixed_cost / 12
     return {f"{ALL}.monthly_income": income.T.copy()}
 
 

@@ -37,12 +37,9 @@ class EffortLimits(NamedTuple):
         if not measures.scales_effort:
             return None
         today = scenario.today
-        days = vessels = 1.0
+        days, vessels = 1.0, share_of_vessels(scenario, measures)
         if measures.days_per_week is not None:
             days = measures.days_per_week / (today.days_per_week if today else _DAYS_IN_A_WEEK)
-        if measures.vessels is not None:
-            assert today is not None and today.vessels is not None
-            vessels = measures.vessels / today.vessels
         by_month = np.array(measures.effort_by_month or (1.0,))
         rise = max(float(by_month.mean()), 1) * max(days, 1) * max(vessels, 1)
         return cls(by_month * days * vessels, 12 * rise)
@@ -62,6 +59,14 @@ class EffortLimits(NamedTuple):
         by_month = self.by_month.reshape(12, *(1,) * (open_share.ndim - 1))
         allowed = sum_in_order((by_month * open_share).reshape(12, -1)).reshape(open_share.shape[1:])
         return 12 * np.maximum(1 - allowed / self.wanted_months, 0)
+
+
+def share_of_vessels(scenario: Scenario, measures: Measures) -> float:
+    """The vessels that are allowed, over today's. It scales fixed costs, whatever effort the rest make up."""
+    if measures.vessels is None:
+        return 1.0
+    assert scenario.today is not None and scenario.today.vessels is not None
+    return measures.vessels / scenario.today.vessels
 
 
 def without_trip_limit(policy: Policy) -> Policy:

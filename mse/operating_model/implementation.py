@@ -11,7 +11,7 @@ from mse.operating_model.accounts import Accounts, whole_fleet_accounts
 from mse.operating_model.area_effort import closed_everywhere
 from mse.operating_model.areas import FishedAreas
 from mse.operating_model.carry_over import QuotaBank
-from mse.operating_model.effort_limits import EffortLimits
+from mse.operating_model.effort_limits import EffortLimits, share_of_vessels
 from mse.operating_model.exchange import Advice
 from mse.operating_model.faults import creep, with_changed_biology
 from mse.operating_model.fishing import f_per_level, open_month_factor
@@ -195,7 +195,7 @@ class WholeFleet:
         return np.minimum(taken_f / np.maximum(sum_in_order(most_f.swapaxes(0, 1)), 1e-300), 1)
 
     def accounts(self) -> Accounts:
-        return whole_fleet_accounts(self._om)
+        return whole_fleet_accounts(self._om, share_of_vessels(self._om.scenario, self._policy.measures))
 
     @cached_property
     def usual_catch_pattern(self) -> Array:

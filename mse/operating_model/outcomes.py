@@ -63,8 +63,11 @@ def with_accounts(outcomes: Mapping[Outcome, Array], accounts: Mapping[str, Arra
     return dict([*outcomes.items(), *accounts.items()])
 
 
-def true_outcomes(om: OperatingModel) -> Outcomes:
-    """The stock and its catch in each year after the history, as ``[replicate, year]``."""
+def true_outcomes(om: OperatingModel, vessel_share: float = 1.0) -> Outcomes:
+    """The stock and its catch in each year after the history, as ``[replicate, year]``.
+
+    ``vessel_share`` is the policy's vessels over today's, which scales the fixed costs.
+    """
     timeline = om.timeline
     first = 12 * timeline.past_years
     stock = sum_to_years(om.truth.stock[first:])
@@ -87,7 +90,7 @@ def true_outcomes(om: OperatingModel) -> Outcomes:
         yearly["f_at_sea"] = yearly["f_at_sea"] / creep(om.draws, timeline.years)
     if om.scenario.costs:
         running_cost = om.cost_per_f_month * yearly["f_at_sea"]
-        yearly["profit"] = yearly["value"] - running_cost - om.draws["costs.fixed_per_year"]
+        yearly["profit"] = yearly["value"] - running_cost - vessel_share * om.draws["costs.fixed_per_year"]
     return {name: total.T.copy() for name, total in yearly.items()}
 
 

@@ -17,6 +17,7 @@ from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.operating_model.accounts import SteadyBooks
 from mse.operating_model.area_effort import turns_of
+from mse.operating_model.effort_limits import share_of_vessels
 from mse.operating_model.exchange import Advice
 from mse.operating_model.hatching import hatch_shares
 from mse.operating_model.implementation import WholeFleet
@@ -117,7 +118,7 @@ def _one_year_class(draws: Draws, policy: Policy, level: Array) -> YearClass:
         hatchlings=om.first_hatchlings,
         lifetime={metric: yearly[metric].sum(axis=1) for metric in METRICS},
         spawners_by_year=monthly_spawners.reshape(years, 12, -1).sum(axis=1),
-        books=SteadyBooks.of(om),
+        books=SteadyBooks.of(om, share_of_vessels(draws.scenario, policy.measures)),
         discards_t=yearly["discards_t"].sum(axis=1),
         catch_t=catch[..., YIELD_T, :].sum(axis=(0, 2)).T,
         catch_n=(catch[..., F_MONTH, :] * catch[..., AVAILABLE, :]).sum(axis=(0, 2)).T,

@@ -11,6 +11,7 @@ from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
+from mse.operating_model.effort_limits import share_of_vessels
 from mse.operating_model.exchange import Advice, Observations, Procedure, Sees
 from mse.operating_model.implementation import WholeFleet
 from mse.operating_model.implementation_model import ImplementationModel
@@ -129,9 +130,8 @@ def project(
     managed = manage(
         om, start.copy(), policy, procedure=procedure, fleet=fleet, years=years, watch=watch, seasons=seasons
     )
-    return with_accounts(true_outcomes(om) | managed, fleet.accounts()) | (
-        seasons.outcomes() if seasons else {}
-    )
+    truth = true_outcomes(om, share_of_vessels(om.scenario, policy.measures))
+    return with_accounts(truth | managed, fleet.accounts()) | (seasons.outcomes() if seasons else {})
 
 
 def outcomes_in(

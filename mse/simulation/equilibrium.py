@@ -13,7 +13,7 @@ from mse.core.threads import Progress, in_parallel, no_progress, slices
 from mse.inputs.draws import Draws
 from mse.inputs.policy import FixedPolicies, Policy
 from mse.operating_model.date_kernel import evaluate_dates, f_over_open_days
-from mse.operating_model.effort_limits import EffortLimits
+from mse.operating_model.effort_limits import EffortLimits, share_of_vessels
 from mse.operating_model.fishing import (
     FleetHabits,
     f_over_year,
@@ -300,7 +300,8 @@ class Equilibrium:
             threads=threads,
         )
         if self.draws.scenario.costs:
-            fixed_cost = self.draws["costs.fixed_per_year"][:, None]
+            vessel_share = share_of_vessels(self.draws.scenario, policies.measures(rows[0]))
+            fixed_cost = vessel_share * self.draws["costs.fixed_per_year"][:, None]
             out[:, _PROFIT_METRIC] = (
                 out[:, VALUE_METRIC] - self._running_cost(fishing, calendars, rows) - fixed_cost
             )

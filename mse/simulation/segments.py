@@ -69,6 +69,15 @@ def fleet_notes(scenario: Scenario) -> Iterator[Note]:
             "segment_costs_assumed",
             "The segments' costs are assumed, not measured. Profits, incomes, and who wins or loses all rest on them.",
         )
+    in_segments = sum(each.vessels for each in scenario.fleet.segments.values())
+    if scenario.today and scenario.today.vessels not in (None, in_segments):
+        yield caution(
+            "vessels_differ_from_segments",
+            "today.vessels is {today:,}, but the segments' vessels add up to {in_segments:,}. A policy's vessels "
+            "count against the first, and scale the fixed costs of the second: make them agree.",
+            today=scenario.today.vessels,
+            in_segments=in_segments,
+        )
 
 
 def _require_fleet(scenario: Scenario) -> None:

@@ -78,7 +78,9 @@ class Policy(Spec):
         None, name="the days a week at sea", about="It scales F against `today.days_per_week`.", unit="days"
     )
     vessels: PositiveNumber | None = key(
-        None, name="the number of vessels allowed", about="It scales F against `today.vessels`."
+        None,
+        name="the number of vessels allowed",
+        about="It scales F and fixed costs against `today.vessels`.",
     )
     trip_limit_kg: PositiveNumber | None = key(
         None,
