@@ -57,7 +57,8 @@ class Implementation(Spec):
     opening_rush: Positive | None = key(
         None,
         name="the rush when an area reopens",
-        about="The multiple of an area's F for a month from the day on which it reopens. Left out, it is 1.",
+        about="The multiple of an area's F from the day on which it reopens, for as long as it was closed "
+        "and at most a month. Left out, it is 1.",
     )
     seasonal_f: Annotated[tuple[PositiveNumber, ...], Field(min_length=12, max_length=12)] | None = key(
         None,

@@ -165,10 +165,12 @@ def _own_closures(scenario: Scenario, policy: Policy) -> Flags:
 
 
 def _just_reopened(closed: Flags, month_length_by_day: list[int]) -> Flags:
-    """``[day, area]``: the open days within a month of a reopening."""
+    """``[day, area]``: the open days after a reopening, for as long as the closure lasted and at most a month."""
     recent = np.zeros_like(closed)
     for day, area in np.argwhere(np.roll(closed, 1, axis=0) & ~closed):
-        recent[(day + np.arange(month_length_by_day[day])) % len(closed), area] = True
+        was_closed = closed[day - 1 - np.arange(month_length_by_day[day]), area]
+        rush_days = np.logical_and.accumulate(was_closed).sum()
+        recent[(day + np.arange(rush_days)) % len(closed), area] = True
     return recent & ~closed
 
 

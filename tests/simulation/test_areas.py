@@ -112,6 +112,16 @@ def test_the_rush_is_real_effort_which_the_ceiling_holds():
     ]
 
 
+@pytest.mark.parametrize(
+    ("last", "extra_months"),
+    [("1 May", 2 / 31), ("10 May", 20 / 31), ("31 May", -1 + 3), ("30 June", -2 + 3)],
+)
+def test_the_rush_lasts_as_long_as_the_closure_and_at_most_a_month(last, extra_months):
+    """Each closed day loses a day's effort, and each rushed day adds three."""
+    found = settled(FIFTH | {"implementation.opening_rush": 4}, closed=[{"from": "1 May", "to": last}])
+    assert found[-1] == pytest.approx(0.5 * (12 + extra_months))
+
+
 def test_closing_every_area_is_closing_the_fishery():
     habits = {"opening_rush": 2, "area_shift": 0.5, "effort_shift": 0.4, "closed_season_share": 0.1}
     settings = FIFTH | {"implementation": habits}
@@ -189,9 +199,12 @@ def daily_f(draws, rules, years):
     length = np.bincount([date.month for date in dates])
     f = np.zeros((12 * years, *share.shape))
     rush_until = np.full(len(areas), -99)
-    for day in range(-40, 365 * years):
+    days_closed = np.zeros(len(areas), int)
+    for day in range(-80, 365 * years):
         month, closed = dates[day % 365].month, closed_on(day)
-        rush_until[closed_on(day - 1) & ~closed] = day + length[month]
+        rush_days = ~closed * np.minimum(days_closed, length[month])
+        rush_until = np.maximum(rush_until, day + rush_days)
+        days_closed = closed * (days_closed + 1)
         if day >= 0 and not closed.all():
             moved = draws["implementation.area_shift"] * usual[closed].sum()
             effort = ~closed[:, None] * (usual + moved * usual / usual[~closed].sum())
