@@ -94,6 +94,30 @@ def areas_in_weights(
     return weighed
 
 
+def crossed_sizes(
+    areas: Mapping[str, AreaPolicy],
+    minimums_g: tuple[float, ...],
+    maximums_g: tuple[float, ...],
+    by_segment_g: tuple[float, ...] = (),
+) -> Iterator[tuple[str, str]]:
+    """The key and the fault of each area in which its own sizes, with those that it keeps, leave nothing to land.
+
+    The sizes are those that hold elsewhere. Every length must already have its weight.
+    """
+    for name, own in areas.items():
+        least_g = (*(minimums_g if own.min_weight_g is None else (own.min_weight_g,)), *by_segment_g)
+        if fault := empty_slot(least_g, own.max_weight_g):
+            yield f"areas.{name}.max_weight_g", fault
+        elif own.min_weight_g and not own.max_weight_g and empty_slot((own.min_weight_g,), maximums_g):
+            fault = tr(
+                "{least:g} g is not below the maximum size of {most:g} g, so nothing could be landed there. "
+                "Lower it, or give the area a max_weight_g of its own.",
+                least=own.min_weight_g,
+                most=min(maximums_g),
+            )
+            yield f"areas.{name}.{'min_length_mm' if own.min_length_mm else 'min_weight_g'}", fault
+
+
 def require_areas(measures: Measures, known: Collection[str] | None, where: str) -> None:
     """Refuse measures for an area that the scenario lacks. ``where`` is their file and table."""
     for place, fault in unknown_areas(measures, known):

@@ -1,10 +1,11 @@
 """Where policies meet a scenario, their minimum lengths become weights. Nothing after that reads a length."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from mse.core.errors import InputError
 from mse.core.messages import tr
+from mse.inputs.areas import crossed_sizes
 from mse.inputs.lengths import LengthWeight, empty_slot, no_length_weight, with_weight
 from mse.inputs.measures import AreaPolicy
 from mse.inputs.policy import Grid, Policy, PolicySet, SegmentPolicy
@@ -19,10 +20,27 @@ def in_weights(scenario: Scenario, policies: PolicySet) -> PolicySet:
     Raises
     ------
     InputError
-        If the scenario has no length–weight relation, or a length weighs as much as the maximum size.
+        If the scenario has no length–weight relation, or a minimum size reaches the maximum in any area.
     """
-    if not _any_length(policies):
-        return policies
+    weighed = _set_in_weights(scenario, policies) if _any_length(policies) else policies
+    for place, fault in _crossed_in_areas(weighed):
+        raise InputError(f"{policies.source}: {place}: {fault}")
+    return weighed
+
+
+def _crossed_in_areas(policies: PolicySet) -> Iterator[tuple[str, str]]:
+    for policy in policies.policy:
+        by_segment_g = tuple(own.min_weight_g or 0.0 for own in policy.segments.values())
+        sizes_g = (policy.min_weight_g,), (policy.heaviest_g,), by_segment_g
+        for place, fault in crossed_sizes(policy.areas, *sizes_g):
+            yield f"policy.{policy.name}.{place}", fault
+    for position, grid in enumerate(policies.grid, 1):
+        for areas in grid.areas or ():
+            for place, fault in crossed_sizes(areas, grid.sizes_g, grid.max_weight_g or ()):
+                yield f"grid.{position}.{place}", fault
+
+
+def _set_in_weights(scenario: Scenario, policies: PolicySet) -> PolicySet:
     named = tuple(policy_in_weights(scenario, policy, policies.source) for policy in policies.policy)
     grids = tuple(
         _grid_in_weights(scenario, grid, f"{policies.source}: grid.{place}")

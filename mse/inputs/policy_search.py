@@ -20,7 +20,7 @@ def round_sizes_g(today: Policy, relation: LengthWeight | None) -> list[float]:
     sizes_g = list(ROUND_SIZES_G)
     if today.min_length_mm and relation:
         sizes_g = sorted({relation.weight_g(_round_length_mm(relation, each)) for each in sizes_g})
-    return [each for each in sizes_g if each < today.heaviest_g]
+    return [each for each in sizes_g if each < today.size_ceiling_g]
 
 
 def _round_length_mm(relation: LengthWeight, weight_g: float) -> float:

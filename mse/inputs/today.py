@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_vali
 
 from mse.core.calendars import Calendar
 from mse.core.messages import tr
+from mse.inputs.areas import crossed_sizes
 from mse.inputs.base import Count, Month, Months, NonNegativeNumber, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
@@ -119,7 +120,10 @@ class Today(Spec):
         today = weighed(self, relation, "today")
         if any(own.min_length_mm for own in self.areas.values()):
             areas = {name: weighed(own, relation, f"today.areas.{name}") for name, own in self.areas.items()}
-            return today.model_copy(update={"areas": areas})
+            today = today.model_copy(update={"areas": areas})
+        maximums_g = (today.max_weight_g,) if today.max_weight_g else ()
+        for place, fault in crossed_sizes(today.areas, (today.min_weight_g,), maximums_g):
+            raise problem(fault, f"today.{place}")
         return today
 
     @property

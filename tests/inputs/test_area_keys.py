@@ -92,3 +92,36 @@ def test_an_area_that_has_the_rest_gives_the_result_of_its_stated_share():
         for rest in ({"share": 0.8}, {})
     )
     pd.testing.assert_frame_equal(stated.summary, left_out.summary)
+
+
+RELATION = {"stock.length_weight": {"a": 5e-4, "b": 3}}
+"""100 mm weighs 500 g."""
+
+
+@pytest.mark.parametrize("table", ["policy.p", "grid.1", "today"])
+@pytest.mark.parametrize(
+    ("elsewhere", "own", "says"),
+    [
+        ({"min_weight_g": 350}, {"max_weight_g": 100}, "max_weight_g: 100 g is not above .* 350 g"),
+        ({"min_length_mm": 100}, {"max_weight_g": 400}, "max_weight_g: 400 g is not above .* 500 g"),
+        ({"max_weight_g": 2000}, {"min_weight_g": 2500}, "min_weight_g: 2500 g is not below .* 2000 g"),
+        ({"max_weight_g": 400}, {"min_length_mm": 100}, "min_length_mm: 500 g is not below .* 400 g"),
+    ],
+)
+def test_an_areas_size_may_not_cross_the_one_that_it_keeps(table, elsewhere, own, says):
+    keys = {"f_month": 0.5, "areas": {"flat": own}} | elsewhere
+    given = {"policy.p": policies(**keys), "grid.1": policies() | {"grid": [keys]}, "today": policies()}
+    settings = TWO | RELATION | ({"today": keys} if table == "today" else {})
+    with pytest.raises(mse.InputError, match=f"{table}.areas.flat.{says}"):
+        mse.grid(REEF, given[table], settings=settings)
+
+
+def test_an_area_with_both_sizes_of_its_own_may_lie_outside_the_policys():
+    given = policies(min_weight_g=900, areas={"flat": {"min_length_mm": 100, "max_weight_g": 800}})
+    assert len(mse.grid(REEF, given, draws=2, settings=TWO | RELATION).summary)
+
+
+def test_the_sizes_tried_around_todays_stay_under_an_areas_maximum():
+    today = {"f_month": 0.5, "min_weight_g": 350, "areas": {"flat": {"max_weight_g": 550}}}
+    found = mse.grid(REEF, draws=2, settings=TWO | {"today": today})
+    assert set(found.summary["min_weight_g"]) == {350, 400, 500}

@@ -26,7 +26,7 @@ def larger_sizes(
     further = reference.measures.label_after_size
     larger = []
     for size_g in sorted(set(sizes_g)):
-        if reference.min_weight_g < size_g < reference.heaviest_g:
+        if reference.min_weight_g < size_g < reference.size_ceiling_g:
             length_mm = (lengths_mm or {}).get(size_g)
             name = policy_name(
                 size_g, closure, reference.fixed_level, reference.by_effort, further, length_mm

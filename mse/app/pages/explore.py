@@ -48,7 +48,7 @@ with st.spinner("Trying each policy…"):
     standard = chosen.work(_standard_grid, standard_policies, chosen.rivals)
 most_g = float(standard.result["min_weight_g"].max()) or 1000.0
 # A minimum at or over today's maximum size would leave nothing to land.
-most_g = max(min(most_g, 0.95 * reference.heaviest_g), reference.min_weight_g)
+most_g = max(min(most_g, 0.95 * reference.size_ceiling_g), reference.min_weight_g)
 most_level = round(max(float(standard.result[lever].max()), 3 * reference.fixed_level), 2) or 1.0
 
 

@@ -39,7 +39,7 @@ def _tried(chosen: state.ChosenScenario) -> Document:
     closed = st.session_state[state.kept(chosen.key("closed"), list(today.closed_months))]
     level = st.session_state[state.kept(chosen.key("f"), today.fixed_level)]
     if (size_g, sorted(closed), level) == (today.min_weight_g, list(today.closed_months), today.fixed_level):
-        size_g = min(1.5 * size_g or 250.0, (size_g + today.heaviest_g) / 2)
+        size_g = min(1.5 * size_g or 250.0, (size_g + today.size_ceiling_g) / 2)
     policy = choice.varied_policy(today, size_g, closed, level)
     st.caption(plain(f"The policy tested here is {policy['name']}. Choose another under “Explore policies”."))
     return policy

@@ -199,6 +199,12 @@ class Policy(Spec):
         return self.max_weight_g or float("inf")
 
     @property
+    def size_ceiling_g(self) -> float:
+        """What its minimum must stay under: its maximum, and that of each area with no minimum of its own."""
+        of_areas = (own.max_weight_g for own in self.areas.values() if own.min_weight_g is None)
+        return min([self.heaviest_g, *filter(None, of_areas)])
+
+    @property
     def minimum_sizes_g(self) -> tuple[float, ...]:
         """Its own, and each of its segments'."""
         return self.min_weight_g, *map(self.min_weight_for, self.segments)
