@@ -9,7 +9,7 @@ from mse.assessment.options import ListsPhrases
 from mse.core.documents import Document
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.inputs.base import NonNegativeNumber, PositiveNumber, Spec, key, problem
+from mse.inputs.base import NonNegativeNumber, PositiveCount, PositiveNumber, Spec, key, problem
 from mse.inputs.closures import Spans
 from mse.inputs.lengths import no_length_weight
 from mse.inputs.load import document_of
@@ -85,7 +85,7 @@ class TodaysMeasures(Spec):
     days_per_week: DaysPerWeek | None = key(
         None, name="today's days a week at sea", about="The days a week that boats may fish today."
     )
-    vessels: PositiveNumber | None = key(
+    vessels: PositiveCount | None = key(
         None, name="today's number of vessels", about="The number of vessels that fish today."
     )
     trip_limit: PositiveNumber | None = key(

@@ -1,6 +1,6 @@
 """The base of every table in a TOML file, and the plain field types."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Annotated, Any
 
 import numpy as np
@@ -52,6 +52,15 @@ def name_of(table: type[BaseModel], field: str) -> str:
     return tr(table.model_fields[field].title or field)
 
 
+def _fix_for_unknown(name: str, known: Collection[str]) -> str:
+    # The nearest spelling, min_length_mm, has the opposite meaning.
+    if name == "max_length_mm" and "min_length_mm" in known:
+        if "max_weight_g" in known:
+            return tr("A maximum size is a weight: give max_weight_g, in grams.")
+        return tr("A maximum size is a weight, for the whole fleet: give the policy a max_weight_g.")
+    return suggest(name, known)
+
+
 class Spec(BaseModel):
     """An immutable table that refuses keys it does not know."""
 
@@ -63,7 +72,7 @@ class Spec(BaseModel):
         if isinstance(table, dict):
             for name in table:
                 if name not in cls.model_fields:
-                    fix = suggest(str(name), cls.model_fields)
+                    fix = _fix_for_unknown(str(name), cls.model_fields)
                     raise problem(tr("unknown key. {fix}", fix=fix), str(name))
         return table
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from mse.core.calendars import Calendar
 from mse.core.documents import Document
@@ -13,7 +13,25 @@ from mse.inputs.base import Months, Name, NonNegativeNumber, PositiveNumber, Spe
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.lengths import check_sizes
 
-ByMonth = Annotated[tuple[NonNegativeNumber, ...], Field(min_length=12, max_length=12)]
+_MOST_MULTIPLE = 12
+"""A whole year's effort in one month."""
+
+
+def _twelve_multipliers(values: tuple[float, ...]) -> tuple[float, ...]:
+    if len(values) != 12:
+        raise problem(tr("needs exactly 12 values, from January, and has {count}.", count=len(values)))
+    if max(values) > _MOST_MULTIPLE:
+        message = tr(
+            "{given:g} is over {most}, which is a whole year's effort in one month. "
+            "Write multipliers, not per cent: 1 is the usual effort, and 0.5 is half.",
+            given=max(values),
+            most=_MOST_MULTIPLE,
+        )
+        raise problem(message)
+    return values
+
+
+ByMonth = Annotated[tuple[NonNegativeNumber, ...], AfterValidator(_twelve_multipliers)]
 DaysPerWeek = Annotated[PositiveNumber, Field(le=7)]
 
 
@@ -62,10 +80,32 @@ class AreaPolicy(Spec):
         return self
 
 
+def _each_states_something(areas: dict[str, AreaPolicy]) -> dict[str, AreaPolicy]:
+    for name, own in areas.items():
+        if not own.model_dump(exclude_unset=True, exclude_none=True):
+            message = tr("states nothing. Give it a closure, a size or an effort, or leave the area out.")
+            raise problem(message, name)
+    return areas
+
+
+ByArea = Annotated[dict[str, AreaPolicy], AfterValidator(_each_states_something)]
+
+
+def _take_turns(areas: tuple[str, ...]) -> tuple[str, ...]:
+    for name in areas:
+        if areas.count(name) > 1:
+            raise problem(tr("{name!r} is listed twice. List each area once.", name=name))
+    if len(areas) < 2:
+        raise problem(
+            tr("a rotation needs two areas or more. To close one every year, give its closure under areas.")
+        )
+    return areas
+
+
 class Rotation(Spec):
     """One of some areas closes each year, in turn."""
 
-    areas: Annotated[tuple[Name, ...], Field(min_length=2)] = key(
+    areas: Annotated[tuple[Name, ...], AfterValidator(_take_turns)] = key(
         name="the areas that close in turn", about="The first closes in the first year."
     )
     closed_months: Months = key((), name="the rotating closed months", about="They add to the policy's.")

@@ -7,11 +7,21 @@ from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_vali
 from mse.core.calendars import Calendar
 from mse.core.messages import tr
 from mse.inputs.areas import crossed_sizes
-from mse.inputs.base import Count, Month, Months, NonNegativeNumber, PositiveNumber, Spec, key, problem
+from mse.inputs.base import (
+    Count,
+    Month,
+    Months,
+    NonNegativeNumber,
+    PositiveCount,
+    PositiveNumber,
+    Spec,
+    key,
+    problem,
+)
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.distributions import NonNegative, Value, point_of
 from mse.inputs.lengths import LengthWeight, check_sizes, weighed
-from mse.inputs.measures import AreaPolicy, DaysPerWeek, Measures, Rotation
+from mse.inputs.measures import ByArea, DaysPerWeek, Measures, Rotation
 
 EvidenceGrade = Literal["data", "assumptions", "none"]
 SeriesName = Literal["catch", "effort", "index", "mean_weight", "sizes", "value", "upwelling"]
@@ -74,7 +84,7 @@ class Today(Spec):
         about="The days on which `f_month` is fished. A policy's `days_per_week` counts against it.",
         unit="days",
     )
-    vessels: PositiveNumber | None = key(
+    vessels: PositiveCount | None = key(
         None,
         name="today's number of vessels",
         about="The vessels that fish `f_month`. A policy's `vessels` counts against it.",
@@ -96,7 +106,7 @@ class Today(Spec):
     trip_limit_kg: PositiveNumber | None = key(
         None, name="today's trip limit", about="The most that one trip may land today.", unit="kg"
     )
-    areas: dict[str, AreaPolicy] = key(
+    areas: ByArea = key(
         default_factory=dict,
         name="what differs by area today",
         about="As a policy's `areas`. `f_month` is the F that the fleet would have with every area open.",

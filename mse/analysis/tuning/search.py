@@ -227,12 +227,25 @@ def _metrics_at(
     evaluate: Evaluate, policy: Policy, points: pd.DataFrame, round_number: int
 ) -> tuple[Projections, list[dict[str, Array]]]:
     """With each point's metrics."""
-    candidates = [
-        with_settings(policy, f"{policy.name}, try {round_number}.{place}", settings)
+    tries = {
+        f"{policy.name}, try {round_number}.{place}": settings
         for place, settings in enumerate(points.to_dict("records"), 1)
-    ]
-    run = evaluate(candidates)
-    return run, [run.metrics[candidate["name"]] for candidate in candidates]
+    }
+    try:
+        run = evaluate([with_settings(policy, name, settings) for name, settings in tries.items()])
+    except InputError as error:
+        _blame_the_range(error, tries)
+        raise
+    return run, [run.metrics[name] for name in tries]
+
+
+def _blame_the_range(error: InputError, tries: Mapping[str, Mapping[str, float]]) -> None:
+    """A try is in no file of the user's, so a fault in one is a fault of ``--vary``."""
+    for name, settings in tries.items():
+        if fault := str(error).partition(f"policy.{name}.")[2]:
+            values = ", ".join(f"{key} = {value:g}" for key, value in settings.items())
+            message = tr("{values} cannot be tried. {fault}", values=values, fault=fault)
+            raise InputError(f"--vary {', '.join(settings)}: {message}") from None
 
 
 def _best_row(tried: pd.DataFrame, ranking: Ranking, limit: MetricLimit) -> int:

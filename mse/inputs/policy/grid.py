@@ -20,7 +20,7 @@ from mse.inputs.base import (
 )
 from mse.inputs.closures import Spans, calendar_of
 from mse.inputs.lengths import LengthWeight, check_sizes
-from mse.inputs.measures import AreaPolicy, ByMonth, DaysPerWeek, Measures, Rotation
+from mse.inputs.measures import ByArea, ByMonth, DaysPerWeek, Measures, Rotation
 
 _CLOSURES = TypeAdapter(tuple[Months, ...])
 
@@ -97,9 +97,7 @@ class Grid(Spec):
     days_per_week: _Several[DaysPerWeek] | None = key(
         None, name="the limits on days a week", about="One, or a list.", unit="days"
     )
-    vessels: _Several[PositiveNumber] | None = key(
-        None, name="the limits on vessels", about="One, or a list."
-    )
+    vessels: _Several[PositiveCount] | None = key(None, name="the limits on vessels", about="One, or a list.")
     trip_limit_kg: _Several[PositiveNumber] | None = key(
         None, name="the trip limits", about="One, or a list.", unit="kg"
     )
@@ -109,7 +107,7 @@ class Grid(Spec):
     max_weight_g: _Several[PositiveNumber] | None = key(
         None, name="the maximum sizes", about="One, or a list.", unit="g"
     )
-    areas: _Several[dict[str, AreaPolicy]] | None = key(
+    areas: _Several[ByArea] | None = key(
         None, name="the measures by area", about="A policy's `areas`, or a list of them, where `{}` is none."
     )
     rotation: _Several[Rotation] | None = key(

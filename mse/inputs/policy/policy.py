@@ -19,7 +19,7 @@ from mse.inputs.base import (
 )
 from mse.inputs.closures import Spans, calendar_of, closure_keys
 from mse.inputs.lengths import check_sizes, empty_slot, with_derived_weight
-from mse.inputs.measures import NO_MEASURES, AreaPolicy, ByMonth, DaysPerWeek, Measures, Rotation
+from mse.inputs.measures import NO_MEASURES, ByArea, ByMonth, DaysPerWeek, Measures, Rotation
 from mse.inputs.policy.naming import policy_name
 from mse.inputs.policy.segment import SegmentPolicy
 from mse.inputs.rules import AnyRule
@@ -77,7 +77,7 @@ class Policy(Spec):
     days_per_week: DaysPerWeek | None = key(
         None, name="the days a week at sea", about="It scales F against `today.days_per_week`.", unit="days"
     )
-    vessels: PositiveNumber | None = key(
+    vessels: PositiveCount | None = key(
         None,
         name="the number of vessels allowed",
         about="It scales F and fixed costs against `today.vessels`.",
@@ -97,7 +97,7 @@ class Policy(Spec):
     max_weight_g: PositiveNumber | None = key(
         None, name="the maximum size", about="Heavier animals go back, like undersized ones.", unit="g"
     )
-    areas: dict[str, AreaPolicy] = key(
+    areas: ByArea = key(
         default_factory=dict,
         name="what differs by area",
         about="By the name of one of the scenario's areas, such as `{ reserve = { closed_months = [6, 7, 8] } }`.",
