@@ -77,10 +77,10 @@ def days_per_f(om: OperatingModel, segment: str) -> Array:
     return np.divide(days, catchability, out=np.zeros_like(days), where=catchability > 0)
 
 
-def whole_fleet_accounts(om: OperatingModel, vessel_share: float) -> Accounts:
+def whole_fleet_accounts(om: OperatingModel, vessel_share: float, at_sea: list[Array]) -> Accounts:
     """The accounts of the years after the history, where each segment fishes as one.
 
-    Every segment keeps ``vessel_share`` of its vessels.
+    Every segment keeps ``vessel_share`` of its vessels. ``at_sea`` has the ``share_at_sea`` of each year.
     """
     past_years = om.timeline.past_years
     fleet = om.scenario.fleet
@@ -96,6 +96,7 @@ def whole_fleet_accounts(om: OperatingModel, vessel_share: float) -> Accounts:
             name,
             catch,
             days=days,
+            at_sea=np.concatenate([year[:, metier] for year in at_sea]),
             income=margin - _fixed_cost(om, name, vessel_share) / 12,
             yearly_crew_income=segment.crew_share * np.maximum(_by_year(margin), 0),
         )
@@ -103,9 +104,12 @@ def whole_fleet_accounts(om: OperatingModel, vessel_share: float) -> Accounts:
 
 
 def segment_accounts(
-    segment: str, catch: Array, *, days: Array, income: Array, yearly_crew_income: Array
+    segment: str, catch: Array, *, days: Array, at_sea: Array, income: Array, yearly_crew_income: Array
 ) -> Accounts:
-    """One segment's, from its rows of ``MonthlyTruth.catch``, and its days and income as ``[month, replicate]``."""
+    """One segment's, from its rows of ``MonthlyTruth.catch``, and its days and income as ``[month, replicate]``.
+
+    ``at_sea``, shaped alike, is the share of each month that counts towards its season if it fishes then.
+    """
     named = {
         "yield_t": _by_year(catch[:, YIELD_T]),
         "value": _by_year(catch[:, VALUE]),
@@ -113,7 +117,7 @@ def segment_accounts(
         "profit": _by_year(income) - yearly_crew_income,
         "crew_income": yearly_crew_income,
         "days_fished": _by_year(days),
-        "season_months": _by_year(np.where(days > 0, 1.0, 0.0)),
+        "season_months": _by_year(np.where(days > 0, at_sea, 0.0)),
         "monthly_income": income[: 12 * MONTHLY_YEARS].T.copy(),
     }
     return {f"{segment}.{key}": values for key, values in named.items()}

@@ -26,7 +26,13 @@ from mse.operating_model.loop_kernel import advance
 from mse.operating_model.loop_layout import F_MONTH, NO_QUOTA, YIELD_T, FishingPlan, Population
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Outcomes
-from mse.operating_model.part_months import legal_part, mean_f, months_fished, record_legal_shares
+from mse.operating_model.part_months import (
+    legal_part,
+    mean_f,
+    months_fished,
+    record_legal_shares,
+    share_at_sea,
+)
 from mse.operating_model.prices import Prices
 from mse.operating_model.season_quota import SeasonQuotas
 from mse.operating_model.trip_limit import TripLimit
@@ -107,6 +113,7 @@ class WholeFleet:
         self._open_month_factor: Array = np.ones(draws.count)
         self._asked_f = np.zeros((12, draws.count))
         """The F of each open month before the ceiling. It is kept only where there is one."""
+        self._at_sea_by_year: list[Array] = []
 
     def follow(self, advice: Advice, now: int) -> None:
         year, step = divmod(now, 12)
@@ -162,6 +169,8 @@ class WholeFleet:
         return np.tile(self._was_open[now % 12], (len(self._om.metiers) // len(self._calendars), 1))
 
     def year_end(self, year: int) -> Outcomes:
+        if self._om.scenario.fleet:
+            self._at_sea_by_year.append(share_at_sea(self._open_share, self._closed_season_share))
         left_t = sum_in_order(self._plan.quota_left_t)
         fished_legally = self._was_open & (self._legal(YIELD_T, year) > 0)
         if self._has_part_months:
@@ -195,7 +204,8 @@ class WholeFleet:
         return np.minimum(taken_f / np.maximum(sum_in_order(most_f.swapaxes(0, 1)), 1e-300), 1)
 
     def accounts(self) -> Accounts:
-        return whole_fleet_accounts(self._om, share_of_vessels(self._om.scenario, self._policy.measures))
+        vessel_share = share_of_vessels(self._om.scenario, self._policy.measures)
+        return whole_fleet_accounts(self._om, vessel_share, self._at_sea_by_year)
 
     @cached_property
     def usual_catch_pattern(self) -> Array:

@@ -37,6 +37,11 @@ def mean_f(open_share: Array, open_f: Array, closed_f: Array | float) -> tuple[A
     return f_month, np.divide(legal_f, f_month, out=np.ones_like(f_month), where=legal_f > 0)
 
 
+def share_at_sea(open_share: Array, closed_season_share: Array) -> Array:
+    """How much of a fished month counts towards a season: its open days, or all of it if the rest are poached."""
+    return np.where((open_share > 0) & (closed_season_share == 0), open_share, 1.0)
+
+
 def record_legal_shares(om: OperatingModel, plan: FishingPlan, months: range, under_quota: bool) -> None:
     """Note in ``om.legal_share`` what part of those months' fishing was legal, once they are fished."""
     for now in months:

@@ -57,6 +57,26 @@ def test_like_segments_split_the_catch_and_earn_what_was_worked_out(fleet):
         assert "assumed" in " ".join(result.notes) and "Each segment" in report_html(result)
 
 
+def test_a_season_counts_only_the_open_days_of_a_part_month(fleet):
+    own = {"b": {"closed": [{"from": "2 May", "to": "30 July"}]}}
+    dated = policies(closed_months=[], closed=[{"from": "15 May", "to": "15 July"}], segments=own)
+    expected = {"a": 9 + 14 / 31 + 16 / 31, "b": 9 + 2 / 31}
+    fleet["fleet"]["behaviour"] = "fixed"
+    by_vessel = mse.run(fleet, dated, replicates=2, years=2, vessels=True)
+    for result in (mse.grid(fleet, dated, draws=2), mse.run(fleet, dated, replicates=2, years=2), by_vessel):
+        found = means(result, "segments")["first"]
+        assert {name: found[name, "season_months"] for name in "ab"} == pytest.approx(expected)
+    each = by_vessel.tables["vessels"].groupby("segment", observed=True)["season_months"].max()
+    assert each.to_dict() == pytest.approx(expected)
+
+
+def test_a_poached_month_counts_whole_in_the_season(fleet):
+    fleet["implementation"] = {"closed_season_share": 0.1}
+    dated = policies(closed_months=[], closed=[{"from": "15 May", "to": "15 July"}])
+    found = means(mse.grid(fleet, dated, draws=2), "segments")["first"]
+    assert found["a", "season_months"] == pytest.approx(12)
+
+
 def test_a_segments_own_size_closure_and_months(fleet, worked):
     fleet["fleet"]["segments"]["a"]["effort_share"] = [1] * 6 + [0] * 6
     fleet["fleet"]["segments"]["b"]["effort_share"] = [0] * 6 + [1] * 6

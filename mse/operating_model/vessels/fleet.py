@@ -16,6 +16,7 @@ from mse.operating_model.loop_kernel import landings_per_f
 from mse.operating_model.loop_layout import F_MONTH, FORGONE_F, NO_QUOTA, VALUE, YIELD_T, Population
 from mse.operating_model.model import OperatingModel
 from mse.operating_model.outcomes import Outcomes, f_at_sea
+from mse.operating_model.part_months import share_at_sea
 from mse.operating_model.prices import Prices
 from mse.operating_model.vessels.agent_model import VesselModel
 from mse.operating_model.vessels.allowance import Allowance, part_open
@@ -148,6 +149,7 @@ class VesselFleet(WholeFleet):
                 name,
                 catch[:, segment],
                 days=self._days_fished[segment],
+                at_sea=np.concatenate([year[:, segment] for year in self._at_sea_by_year]),
                 income=self._margin[segment] - np.repeat(self._fixed_costs[segment], 12, axis=0) / 12,
                 yearly_crew_income=self._crew_income[segment].T.copy(),
             )
@@ -254,8 +256,10 @@ class VesselFleet(WholeFleet):
         step = now % 12
         _, value_per_day = self._catch_rates(population, now, self._last_f)
         most_per_day_t, _ = self._catch_rates(population, now, np.zeros_like(self._last_f))
+        at_sea = share_at_sea(self._open_share[step], self._closed_season_share)
         for replicate, model in enumerate(self._models):
             for segment, conditions in enumerate(model.conditions):
+                conditions.share_at_sea = float(at_sea[segment, replicate])
                 conditions.allowed_days = float(allowed.days[segment, replicate])
                 conditions.time_share = float(allowed.time_share[segment, replicate])
                 conditions.value_per_day = value_per_day[:, segment, replicate].tolist()

@@ -26,6 +26,8 @@ class SegmentConditions:
     allowed_days: float = 0.0
     time_share: float = 1.0
     """The share of ``max_days`` that is left in a month that is partly closed."""
+    share_at_sea: float = 1.0
+    """The share of the month that counts towards the season of a vessel that fishes in it."""
     quota_share: float | None = None
     """The share of its own quota left that a vessel may aim for; None without individual quotas."""
     # Each of these three is a pair, for COMPLYING and CHEATING.
@@ -64,7 +66,7 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
     def open_books(self) -> None:
         """Start a year's accounts."""
         self.days_fished = 0.0
-        self.season_months = 0
+        self.season_months = 0.0
         self.yield_t = 0.0
         self.value = 0.0
         self.running_cost = 0.0
@@ -104,7 +106,7 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         days = self.planned_days * conditions.share_fished
         if days > 0:
             self.days_fished += days
-            self.season_months += 1
+            self.season_months += conditions.share_at_sea
             self.yield_t += days * self.skill * conditions.catch_per_day_t[self.cheats]
             self.value += days * self.skill * conditions.value_per_day[self.cheats]
             self.running_cost += days * conditions.cost_per_day * self.cost * conditions.fuel_factor
