@@ -189,6 +189,8 @@ class WholeFleet:
         if self._max_f is not None:
             open_share = self._open_share.max(axis=1)
             outcomes["over_ceiling"] = share_over(self._asked_f * open_share, self._max_f * open_share)
+        if self._om.scenario.management.seasons:
+            outcomes |= self._seasons.shut_out(len(left_t))
         if self._bank and self._quota_t is not None:
             self._bank.end_year(self._landed_by_pool_t(year))
             outcomes["carried"] = self._carried_share
@@ -253,6 +255,8 @@ class WholeFleet:
         if advice.quota_t is not None:
             pursued_t = advice.quota_t * self._quota_error[:, year] / self._reported_share
             self._plan.quota_left_t[:] = pursued_t * self._pool_shares[:, None]
+            if advice.quota_steps:
+                self._seasons.take_up(advice.quota_steps, self._plan.quota_left_t, self._closed_by_policy)
             if self._bank:
                 self._add_banked_quota(self._bank, advice.quota_t)
 

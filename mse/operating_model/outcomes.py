@@ -22,7 +22,17 @@ from mse.operating_model.model import OperatingModel
 from mse.operating_model.observation import biomass_month
 
 Conduct = Literal[
-    "could_act", "acted", "blind", "capped", "bounded", "too_late", "carried", "over_ceiling", "over_days"
+    "could_act",
+    "acted",
+    "blind",
+    "capped",
+    "bounded",
+    "too_late",
+    "carried",
+    "over_ceiling",
+    "over_days",
+    "shut_out",
+    "shut_out_t",
 ]
 """How a rule fared in a year. These are for notes, not tables, and each is given only where it can apply.
 
@@ -31,6 +41,7 @@ such a month. ``blind``: its latest estimate of biomass was zero or missing. ``c
 ``bounded``: its own bounds did. ``too_late``: its limit was passed before it could decide.
 ``carried``: the share of the year's quota that was banked the year before.
 ``over_ceiling``, ``over_days``: the share of the advised F that was lost to the ceiling, and to vessels' days.
+``shut_out``, ``shut_out_t``: the share and the tonnes of the quota that were for seasons which the policy closes.
 """
 
 Outcome = Literal[

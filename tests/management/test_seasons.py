@@ -200,6 +200,17 @@ def test_a_yearly_quota_is_split_by_the_usual_catch_or_as_stated_and_nothing_rol
     assert (year["quota_t"], year["shortfall_t"]) == pytest.approx((36_000, 18_000), rel=1e-3)
 
 
+@pytest.mark.parametrize(("quota_t", "is_out_of_reach"), [(20_000, False), (2e6, True)])
+def test_the_share_of_a_closed_season_is_named_and_not_blamed_on_the_fleet(quota_t, is_out_of_reach):
+    shares = [FIRST | {"quota_share": 0.7}, SECOND | {"quota_share": 0.3}]
+    quota = {"kind": "constant_catch", "catch_t": quota_t}
+    result = run(quota, None, shares, closed=[{"from": "1 August", "to": "31 October"}])
+    notes = {note.code: str(text) for note, text in zip(result.note_data, result.notes, strict=True)}
+    assert "“ruled” in 30% of the quota" in notes["run_quota_lapsed"]
+    assert ("run_shortfall_assumed_ceiling" in notes) == is_out_of_reach
+    assert "run_quota_lapsed" not in [note.code for note in run(quota, None, shares).note_data]
+
+
 def test_a_race_ends_on_the_day_that_the_seasons_quota_is_used():
     quota = {"kind": "constant_catch", "catch_t": 1.8 * catch_t(1, [1, 0.4, 0])}
     table = seasons_of(run(quota, {"implementation.max_f_month": 1}, race=True))

@@ -19,6 +19,7 @@ from mse.analysis.closed_loop.pulse_notes import cohort_notes, missed_pulse_note
 from mse.analysis.closed_loop.runs import Projections
 from mse.analysis.closed_loop.setup_notes import data_notes, history_at_ceiling
 from mse.analysis.metrics.paired import mc_error
+from mse.analysis.metrics.performance import is_short
 from mse.core.arrays import Flags
 from mse.core.calendars import ALWAYS_CLOSED
 from mse.core.messages import tr
@@ -69,6 +70,7 @@ def _notes_on(run: Projections, policies: list[Policy]) -> Iterator[Note]:
     yield from _too_late(run, reading_data)
     yield from _carried(run, with_rule)
     yield from _at_ceiling(run, policies)
+    yield from _shut_out(run, with_rule)
     yield from _uncaught_tac(run, with_rule)
 
 
@@ -276,6 +278,27 @@ def _at_ceiling(run: Projections, policies: list[Policy]) -> Iterator[Note]:
         yield from graded(shares, _WORTH_A_CAUTION, note_on, by=lost)
 
 
+def _shut_out(run: Projections, policies: list[Policy]) -> Iterator[Note]:
+    names = share_of_years(run, policies, "shut_out")
+    yield from graded(
+        {name: float(run.conduct[name]["shut_out"].mean()) for name in names},
+        _WORTH_A_CAUTION,
+        lambda shares: caution(
+            "run_quota_lapsed",
+            "A season that is closed throughout loses its share, which lapses: {shares:listed} of the quota. "
+            "To move it to the open seasons, change quota_share in management.seasons.",
+            shares=shares,
+        ),
+    )
+
+
+def _years_left_short(run: Projections, policy: Policy) -> float:
+    """How often the fleet left quota that it had a season to catch."""
+    yearly = run.outcomes[policy.name]
+    uncaught_t = yearly["shortfall_t"] - run.conduct[policy.name].get("shut_out_t", 0.0)
+    return float(is_short(uncaught_t, yearly["yield_t"]).mean())
+
+
 def _uncaught_tac(run: Projections, policies: list[Policy]) -> Iterator[Note]:
     def note_on(shares: list[str]) -> Note:
         if run.scenario.implementation.max_f_month:
@@ -292,4 +315,6 @@ def _uncaught_tac(run: Projections, policies: list[Policy]) -> Iterator[Note]:
             shares=shares,
         )
 
-    yield from graded(mean_metric(run, policies, "shortfall"), _WORTH_A_CAUTION, note_on)
+    yield from graded(
+        {each.name: _years_left_short(run, each) for each in policies}, _WORTH_A_CAUTION, note_on
+    )

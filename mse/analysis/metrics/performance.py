@@ -72,9 +72,14 @@ def per_replicate(
         "risk1": below_limit.mean(axis=1),
         "risk2": below_limit.any(axis=1).astype(float),
         "risk3": below_limit[:, worst_year].astype(float),
-        "shortfall": (yearly["shortfall_t"] > _SHORTFALL_SHARE * yearly["yield_t"]).mean(axis=1),
+        "shortfall": is_short(yearly["shortfall_t"], yearly["yield_t"]).mean(axis=1),
         "failed_fits": share_of(yearly["failed_fits"].sum(axis=1), yearly["fits"].sum(axis=1)),
     }
+
+
+def is_short(uncaught_t: Array, yield_t: Array) -> Flags:
+    """Where enough of a TAC was left for it to count as missed."""
+    return uncaught_t > _SHORTFALL_SHARE * yield_t
 
 
 def is_depleted(spawners: Array, unfished_spawners: Array, share: float) -> Flags:
