@@ -73,7 +73,7 @@ def fleet_notes(scenario: Scenario) -> Iterator[Note]:
     if scenario.today and scenario.today.vessels not in (None, in_segments):
         yield caution(
             "vessels_differ_from_segments",
-            "today.vessels is {today:,}, but the segments' vessels add up to {in_segments:,}. A policy's vessels "
+            "today.vessels is {today:,g}, but the segments' vessels add up to {in_segments:,}. A policy's vessels "
             "count against the first, and scale the fixed costs of the second: make them agree.",
             today=scenario.today.vessels,
             in_segments=in_segments,

@@ -70,3 +70,4 @@ def test_a_caution_says_when_the_segments_do_not_add_up_to_todays_vessels(today,
     notes = fleet_notes(squid(today__vessels=today, **in_segments(800)))
     found = [note for note in notes if note.code == "vessels_differ_from_segments"]
     assert len(found) == cautions
+    assert all("is 50, but" in str(note) and "up to 40." in str(note) for note in found)
