@@ -290,7 +290,7 @@ class AdviseFacts(JudgementFacts):
     """The findings of ``mse.advise``."""
 
     tested_measures: NotRequired[dict[str, Document]]
-    """The further measures of each tested policy that has some, by its name."""
+    """The further measures and the ``segments`` of each tested policy that has some, by its name."""
     evidence: str
     """``data``, ``assumptions`` or ``none``."""
     reference: str

@@ -1,13 +1,15 @@
 """How far policies' further measures are from today's, so that a tie can go to the smaller change."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from mse.core.arrays import Array
 from mse.core.calendars import ALWAYS_OPEN
 from mse.inputs.draws import Draws
+from mse.inputs.fleet import ALL
 from mse.inputs.measures import AreaPolicy, Measures
+from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model.area_effort import hatch_by_area
 
@@ -19,21 +21,31 @@ _NO_RULES = AreaPolicy()
 
 
 def change_in_measures(measures: Sequence[Measures], today: Measures, scenario: Scenario) -> Array:
-    """For each, in doublings of a limit. It is 0 for those that only restate today's."""
+    """For each, in doublings of a limit. It is 0 for those that only restate today's.
+
+    A minimum length is left out, as it counts by the weight that it stands for.
+    """
     change = np.array([_months_changed(each, today, scenario) for each in measures]) / MONTHS_LIKE_A_DOUBLING
-    for name in ("days_per_week", "vessels", "trip_limit_kg", "max_weight_g", "min_length_mm"):
+    for name in ("days_per_week", "vessels", "trip_limit_kg", "max_weight_g"):
         # A policy that leaves out days or vessels keeps the scenario's.
         unstated = getattr(scenario.today, name, None) if name in ("days_per_week", "vessels") else None
         limits = np.array([getattr(each, name) or unstated for each in measures], float)
-        change += _doublings(limits, getattr(today, name) or unstated, is_cap=name != "min_length_mm")
+        change += _doublings(limits, getattr(today, name) or unstated)
     return change
 
 
-def _doublings(limits: Array, todays: float | None, is_cap: bool) -> Array:
+def segment_shares(scenario: Scenario, policies: Iterable[Policy]) -> dict[str, float]:
+    """Each segment's mean share of the effort, or the whole fleet as one if no policy treats segments apart."""
+    if scenario.fleet is None or not any(policy.segments for policy in policies):
+        return {ALL: 1.0}
+    return {name: float(np.mean(own.effort_share)) for name, own in scenario.fleet.segments.items()}
+
+
+def _doublings(limits: Array, todays: float | None) -> Array:
     """Lifting a limit counts as one. So does the strictest new limit, and looser ones count for less."""
     if todays is not None:
         return np.nan_to_num(np.abs(np.log2(limits / todays)), nan=1.0)
-    strictness = np.nan_to_num(1 / limits if is_cap else limits)
+    strictness = np.nan_to_num(1 / limits)
     return strictness / (strictness.max() or 1.0)
 
 

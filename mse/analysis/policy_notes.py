@@ -1,9 +1,11 @@
 """What a recommended change takes for granted."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from mse.analysis.measure_change import segment_shares
 from mse.core.arrays import Array
 from mse.core.notes import Note, caution
 from mse.core.wording import grams
@@ -15,14 +17,18 @@ from mse.operating_model.effort_limits import effort_multiplier
 
 def size_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
     """A caution if the minimum size falls, or if either limit tightens and the scenario has nobody break it."""
-    if recommended.min_weight_g < today.min_weight_g:
+    segments = segment_shares(scenario, (recommended, today))
+    sizes_g = [(recommended.min_weight_for(name), today.min_weight_for(name)) for name in segments]
+    moved_g = [(new, old) for new, old in sizes_g if not math.isclose(new, old)]
+    landed_from_g = min(old for _, old in sizes_g)
+    if any(new < landed_from_g for new, _ in moved_g):
         yield caution(
             "size_unseen",
             "Animals under {size_g:grams} are not landed today, so how many the gear would take, and their price, "
             "are assumed.",
-            size_g=today.min_weight_g,
+            size_g=landed_from_g,
         )
-    is_stricter = recommended.min_weight_g > today.min_weight_g or recommended.heaviest_g < today.heaviest_g
+    is_stricter = any(new > old for new, old in moved_g) or recommended.heaviest_g < today.heaviest_g
     if is_stricter and scenario.implementation.undersized_share == 0:
         yield caution(
             "size_obeyed",
@@ -34,7 +40,7 @@ def size_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterat
 def largest_size_notes(recommended: Policy, today: Policy, tried_g: Array) -> Iterator[Note]:
     """A caution if a gain comes from the largest of several larger sizes."""
     larger_g = np.unique(tried_g[tried_g > today.min_weight_g])
-    if len(larger_g) > 1 and recommended.min_weight_g == larger_g[-1]:
+    if len(larger_g) > 1 and set(recommended.minimum_sizes_g) == {larger_g[-1]}:
         length_mm = recommended.min_length_mm
         yield caution(
             "size_largest_tried",
@@ -48,7 +54,10 @@ def largest_size_notes(recommended: Policy, today: Policy, tried_g: Array) -> It
 def closure_notes(scenario: Scenario, recommended: Policy, today: Policy) -> Iterator[Note]:
     """A caution if more months are closed, and the scenario does not say where their effort goes."""
     yield from _area_notes(scenario, recommended, today)
-    closes_more = recommended.calendar.months_closed > today.calendar.months_closed
+    closes_more = any(
+        recommended.calendar_for(name).months_closed > today.calendar_for(name).months_closed
+        for name in segment_shares(scenario, (recommended, today))
+    )
     if closes_more and recommended.level and "effort_shift" not in scenario.implementation.model_fields_set:
         yield caution(
             "closure_removes_effort",

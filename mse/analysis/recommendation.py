@@ -12,6 +12,7 @@ from mse.analysis.measure_change import MONTHS_LIKE_A_DOUBLING
 from mse.analysis.metrics.paired import is_within_noise
 from mse.core.arrays import Array, Flags, Ints
 from mse.core.calendars import Calendars
+from mse.inputs.fleet import ALL
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 
@@ -269,17 +270,23 @@ def nearest_miss(candidates: Candidates, limits: Limits) -> str | None:
 
 
 def size_of_change(
-    min_weight_g: Array, calendar: Calendars, effort: Array, today: Policy, in_measures: Array | float = 0.0
+    min_weight_g: Array,
+    calendar: Calendars,
+    effort: Array,
+    today: Policy,
+    in_measures: Array | float = 0.0,
+    segment: str = ALL,
 ) -> Array:
     """How far policies are from today's, in doublings of a size, of a limit or of the effort in an open month.
 
-    ``in_measures`` is from :func:`mse.analysis.measure_change.change_in_measures`.
+    ``in_measures`` is from :func:`mse.analysis.measure_change.change_in_measures`. The sizes and closures are
+    those of ``segment``.
     """
-    if today.min_weight_g:
-        in_size = np.abs(np.log2(np.maximum(min_weight_g, 1) / today.min_weight_g))
+    if today_g := today.min_weight_for(segment):
+        in_size = np.abs(np.log2(np.maximum(min_weight_g, 1) / today_g))
     else:
         in_size = min_weight_g / max(min_weight_g.max(), 1)
-    in_closure = calendar.months_from(today.calendar) / MONTHS_LIKE_A_DOUBLING
+    in_closure = calendar.months_from(today.calendar_for(segment)) / MONTHS_LIKE_A_DOUBLING
     in_effort = np.abs(np.log2(np.maximum(effort, _LEAST_EFFORT)))
     return in_size + in_closure + in_effort + in_measures
 

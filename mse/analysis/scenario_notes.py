@@ -1,5 +1,6 @@
 """What a reader must know of a scenario, whichever job uses it."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 from mse.analysis.measure_change import change_in_measures
@@ -104,5 +105,5 @@ def departs_from_today(scenario: Scenario, policy: Policy) -> bool:
     """Whether the policy has another minimum size or closure than the scenario's ``[today]``, if there is one."""
     today = scenario.today
     return today is not None and (
-        policy.min_weight_g != today.min_weight_g or policy.calendar != today.calendar
+        not math.isclose(policy.min_weight_g, today.min_weight_g) or policy.calendar != today.calendar
     )

@@ -178,9 +178,15 @@ def _facts(
         scenario=document_of(scenario),
         fit=False if fit is None else {key: value for key, value in fit.facts.items() if key != "scenario"},
     )
-    if with_measures := [policy for policy in decision.trial.run.policies if policy.measures]:
+    if with_measures := [
+        policy for policy in decision.trial.run.policies if policy.measures or policy.segments
+    ]:
         facts["tested_measures"] = {
-            policy.name: {key: value for key, value in document_of(policy).items() if key in Measures._fields}
+            policy.name: {
+                key: value
+                for key, value in document_of(policy).items()
+                if key in (*Measures._fields, "segments")
+            }
             for policy in with_measures
         }
     return facts

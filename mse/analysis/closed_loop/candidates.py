@@ -1,6 +1,6 @@
 """A closed loop's policies, as the recommendation sees them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from mse.analysis.metrics.performance import ByPolicy
 from mse.analysis.recommendation import Candidates, effort_over_todays, over, size_of_change
 from mse.core.arrays import Array
 from mse.core.calendars import Calendars
+from mse.inputs.fleet import ALL
 from mse.inputs.policy import Policy
 
 _ROUNDING = 1e-9
@@ -22,6 +23,7 @@ def loop_candidates(
     objective: str,
     risk: Array,
     in_measures: Array | float = 0.0,
+    segment_shares: Mapping[str, float] | None = None,
 ) -> Candidates:
     """From the yearly outcomes, the metrics, and each policy's risk as it is judged. No rival has been tried yet."""
     names = [policy.name for policy in policies]
@@ -37,9 +39,24 @@ def loop_candidates(
     f_year, f_at_sea = (
         np.array([outcomes[name][f].mean() for name in names]) for f in ("f_year", "f_at_sea")
     )
-    calendars = Calendars.of(policy.calendar for policy in policies)
-    f_month = f_year / np.maximum(12 - calendars.months_closed, 1)
-    sizes_g = np.array([policy.min_weight_g for policy in policies])
+    shares = segment_shares or {ALL: 1.0}
+    calendars = {name: Calendars.of(policy.calendar_for(name) for policy in policies) for name in shares}
+    sizes_g = {name: np.array([policy.min_weight_for(name) for policy in policies]) for name in shares}
+
+    def over_segments(each: Mapping[str, Array]) -> Array:
+        return np.array([share * each[name] for name, share in shares.items()]).sum(axis=0)
+
+    def change_at(effort: Array) -> Array:
+        return over_segments(
+            {
+                name: size_of_change(sizes_g[name], calendars[name], effort, today, in_measures, name)
+                for name in shares
+            }
+        )
+
+    months_closed = over_segments({name: own.months_closed for name, own in calendars.items()})
+    f_month = f_year / np.maximum(12 - months_closed, 1)
+    effort = over(f_month, f_month[row])
     # A rule is a larger step than any fixed measure: it needs data and a decision every year.
     has_new_rule = np.array([not policy.is_fixed and policy.rule != today.rule for policy in policies])
     return Candidates(
@@ -54,9 +71,8 @@ def loop_candidates(
         spawners_of_unfished=mean("spawners_over_unfished"),
         risk=risk,
         loses_to_rival=np.zeros(len(names), bool),
-        change=size_of_change(sizes_g, calendars, over(f_month, f_month[row]), today, in_measures)
-        + has_new_rule,
+        change=change_at(effort) + has_new_rule,
         buyers_gain=gain_in("consumer_surplus") if "consumer_surplus" in metrics[today.name] else None,
-        min_weight_g=sizes_g,
+        min_weight_g=np.max(list(sizes_g.values()), axis=0),
         objective_by_draw=lambda rows: np.array([metrics[names[each]][objective] for each in rows]),
     )

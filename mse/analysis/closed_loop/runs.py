@@ -11,7 +11,7 @@ import pandas as pd
 from mse.analysis.closed_loop.candidates import loop_candidates
 from mse.analysis.closed_loop.checks import check_runnable
 from mse.analysis.closed_loop.season_checks import refuse_vessels
-from mse.analysis.measure_change import change_in_measures
+from mse.analysis.measure_change import change_in_measures, segment_shares
 from mse.analysis.metrics.performance import is_depleted, per_replicate
 from mse.analysis.metrics.risk import judged_risk
 from mse.analysis.recommendation import Candidates
@@ -121,6 +121,7 @@ class Projections:
             self.scenario.objective,
             judged,
             in_measures,
+            segment_shares(self.scenario, self.policies),
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mse.analysis.grid.summary import EvaluatedGrid, best_f
 from mse.analysis.judgement import MOST_TIES, Judgement
-from mse.analysis.measure_change import change_in_measures
+from mse.analysis.measure_change import change_in_measures, segment_shares
 from mse.analysis.recommendation import Candidates, Limits, effort_over_todays, over, size_of_change
 from mse.core.arrays import Array, Flags, Ints
 from mse.inputs.policy import FixedPolicies, Policy
@@ -25,9 +25,23 @@ def grid_candidates(grid: EvaluatedGrid) -> Candidates:
     objective = grid.scenario.objective
     spawners = grid.statistic("spawners")
     unfished_spawners = stock.results(FixedPolicies.of([UNFISHED]))[0, stock.metrics.index("spawners")].mean()
-    f_month = stock.f_month(levers)
+    shares = segment_shares(grid.scenario, levers.by_segment.values())
+    by_segment = {name: levers.for_segment(name) for name in shares}
 
     in_measures = change_in_measures(levers.distinct_measures, grid.reference.measures, grid.scenario)
+
+    def change_for(segment: str) -> Array:
+        own = by_segment[segment]
+        f_month = stock.f_month(own)
+        effort = over(f_month, f_month[today])
+        return size_of_change(
+            own.min_weight_g,
+            own.calendar,
+            effort,
+            grid.reference,
+            in_measures[levers.measures_place],
+            segment,
+        )
 
     def gain_in(metric: str) -> Array:
         means = grid.statistic(metric)
@@ -47,15 +61,9 @@ def grid_candidates(grid: EvaluatedGrid) -> Candidates:
         spawners_of_unfished=over(spawners, unfished_spawners),
         risk=np.full(len(levers), np.nan),
         loses_to_rival=np.zeros(len(levers), bool),
-        change=size_of_change(
-            levers.min_weight_g,
-            levers.calendar,
-            over(f_month, f_month[today]),
-            grid.reference,
-            in_measures[levers.measures_place],
-        ),
+        change=np.sum([share * change_for(name) for name, share in shares.items()], axis=0),
         buyers_gain=gain_in("consumer_surplus") if "consumer_surplus" in stock.metrics else None,
-        min_weight_g=levers.min_weight_g,
+        min_weight_g=np.max([own.min_weight_g for own in by_segment.values()], axis=0),
         objective_by_draw=objective_by_draw,
     )
 

@@ -22,6 +22,9 @@ def larger_sizes(
     reference: Policy, sizes_g: Sequence[float], lengths_mm: Mapping[float, float] | None = None
 ) -> list[Policy]:
     """The reference at each larger size, with all else unchanged. ``lengths_mm`` names the sizes that are lengths."""
+    if any(own.min_weight_g is not None for own in reference.segments.values()):
+        # Those segments would keep their own sizes, so no result would be that of the size named.
+        return []
     closure = reference.calendar.label
     further = reference.measures.label_after_size
     larger = []

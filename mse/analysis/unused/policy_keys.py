@@ -38,6 +38,14 @@ def _never_changes(job: Job, policy: Policy) -> bool:
     )
 
 
+def _every_segment_states(job: Job, policy: Policy, *keys: str) -> bool:
+    """Any of those keys. A harvest rule still plans with the policy's own."""
+    if job.name == "calibrate" or job.fleet is None or not policy.is_fixed:
+        return False
+    segments = map(policy.segments.get, job.fleet.segments)
+    return all(own and any(getattr(own, key) is not None for key in keys) for own in segments)
+
+
 UNUSED_IN_POLICY = (
     UnusedInPolicy(
         "rule race quota_years carry_over sharing segments.*.quota_share",
@@ -48,6 +56,16 @@ UNUSED_IN_POLICY = (
         "segments",
         lambda job, policy: job.name == "calibrate",
         translatable("The targets hold one minimum size and closure for the whole fleet."),
+    ),
+    UnusedInPolicy(
+        "min_weight_g min_length_mm",
+        lambda job, policy: _every_segment_states(job, policy, "min_weight_g", "min_length_mm"),
+        translatable("Every segment has its own minimum size, which replaces the policy's."),
+    ),
+    UnusedInPolicy(
+        "closed_months closed",
+        lambda job, policy: _every_segment_states(job, policy, "closed_months", "closed"),
+        translatable("Every segment has its own closure, which replaces the policy's."),
     ),
     UnusedInPolicy(
         "race",

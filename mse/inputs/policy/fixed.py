@@ -117,6 +117,15 @@ class FixedPolicies:
             },
         )
 
+    def for_segment(self, segment: str) -> "FixedPolicies":
+        """With the minimum sizes and closures that apply to one fleet segment in the columns."""
+        if not self.by_segment:
+            return self
+        sizes_g, calendars = self.min_weight_g.copy(), [self.calendar[row] for row in range(len(self))]
+        for row, policy in self.by_segment.items():
+            sizes_g[row], calendars[row] = policy.min_weight_for(segment), policy.calendar_for(segment)
+        return replace(self, min_weight_g=sizes_g, calendar=Calendars.of(calendars))
+
     def measures(self, row: int) -> Measures:
         """One row's further measures."""
         return self.distinct_measures[int(self.measures_place[row])]

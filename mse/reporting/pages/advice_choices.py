@@ -13,13 +13,13 @@ from mse.core.result import Result
 from mse.core.wording import capital, chance, change, percent
 from mse.reporting import charts
 from mse.reporting.page import Section
-from mse.reporting.pages.advice_phrases import MEASURES, actions, tested_policies
+from mse.reporting.pages.advice_phrases import MEASURES, SEGMENTS, actions, tested_policies
 from mse.reporting.pages.recommendation import requirements, verdict_label
 from mse.reporting.pages.reversals import reversal_section
 from mse.reporting.words import objective_word, sentences
 
 _MAIN_CHOICES = 7
-_LEVERS = ["min_weight_g", "closed_months", "level", "rule", MEASURES]
+_LEVERS = ["min_weight_g", "closed_months", "level", "rule", MEASURES, SEGMENTS]
 
 
 def choice_sections(result: Result) -> Iterator[Section]:
@@ -106,7 +106,7 @@ def _gain_against_risk(tested: pd.DataFrame, names: Mapping[str, str], facts: Ad
         "rule": tested["rule"] != "",
     }
     kinds = np.select(list(is_of_kind.values()), list(is_of_kind), default="other")
-    points = tested.drop(columns=MEASURES).assign(kind=kinds, policy=tested["policy"].map(names))
+    points = tested.drop(columns=[MEASURES, SEGMENTS]).assign(kind=kinds, policy=tested["policy"].map(names))
     return Section(
         tr("Gain against risk"),
         tr("Each point is a policy that was tested in the closed loop. The dashed line is the risk limit."),

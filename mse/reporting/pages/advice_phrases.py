@@ -1,5 +1,6 @@
 """The labels that advice puts both in its tables and in its sentences: actions, conditions and odds."""
 
+import math
 from collections.abc import Iterator
 from typing import TypedDict
 
@@ -11,8 +12,10 @@ from mse.core.documents import Document
 from mse.core.messages import tr, translatable
 from mse.core.result import Result
 from mse.core.wording import listed, percent, two_figures
+from mse.inputs.fleet import ALL
 from mse.inputs.measures import NO_MEASURES, Measures
 from mse.reporting.measure_words import measure_actions, measures_in, measures_label
+from mse.reporting.segment_words import Terms, for_segments, terms_by_segment
 from mse.reporting.words import calendar_words, closure_label
 
 _RULE_ACTIONS = {
@@ -32,6 +35,7 @@ _SHARES = (
 _MONTHLY_RATES = ("natural_mortality", "spawning_mortality", "f_month", "k_per_month")
 _CLEARER_AS_ODDS = 0.36
 MEASURES = "further_measures"
+SEGMENTS = "terms_by_segment"
 
 
 class Threshold(TypedDict):
@@ -44,11 +48,16 @@ class Threshold(TypedDict):
 
 
 def tested_policies(result: Result) -> pd.DataFrame:
-    """The table ``tested``, with each policy's ``Measures`` in the column ``MEASURES``."""
+    """The table ``tested``, with each policy's ``Measures`` in the column ``MEASURES``, and its ``SEGMENTS``."""
     tested = result.tables["tested"]
     stored = result.facts.get("tested_measures", {})
     measures = [measures_in(stored.get(name, {})) for name in tested["policy"]]
-    return tested.assign(**{MEASURES: pd.Series(measures, tested.index, object)})
+    segments = [
+        terms_by_segment(Terms.of(row, own), stored.get(row["policy"], {}), result.facts["scenario"])
+        for (_, row), own in zip(tested.iterrows(), measures, strict=True)
+    ]
+    columns = {MEASURES: measures, SEGMENTS: segments}
+    return tested.assign(**{name: pd.Series(each, tested.index, object) for name, each in columns.items()})
 
 
 def todays_limits(today: pd.Series, scenario: Document) -> list[str]:
@@ -60,6 +69,9 @@ def todays_limits(today: pd.Series, scenario: Document) -> list[str]:
         days_per_week=measures.days_per_week or stated.get("days_per_week"),
         vessels=measures.vessels or stated.get("vessels"),
     )
+    if today.get(SEGMENTS):
+        # Its own closure and size need not be those of its segments.
+        calendar, measures = Calendar(), measures._replace(min_length_mm=None)
     each_alone = (Measures()._replace(**{name: value}) for name, value in measures._asdict().items())
     labels = [closure_label(calendar) if calendar.part_months else "", *map(measures_label, each_alone)]
     return list(filter(None, labels))
@@ -68,14 +80,18 @@ def todays_limits(today: pd.Series, scenario: Document) -> list[str]:
 def actions(policy: pd.Series, today: pd.Series) -> str:
     """What a row of the tested policies changes, as a list of instructions: ``close Aug and cut effort by 10%``."""
     measures, todays = (row.get(MEASURES, NO_MEASURES) for row in (policy, today))
+    segments, todays_segments = (row.get(SEGMENTS, {}) for row in (policy, today))
+    terms = {
+        name: (
+            segments.get(name, Terms.of(policy, measures)),
+            todays_segments.get(name, Terms.of(today, todays)),
+        )
+        for name in segments or todays_segments or [ALL]
+    }
     steps = [
-        # A new minimum length is among the measures.
-        *(() if measures.min_length_mm else _size_action(policy["min_weight_g"], today["min_weight_g"])),
-        *_closure_actions(
-            Calendar.from_text(policy["closed_months"]), Calendar.from_text(today["closed_months"])
-        ),
-        *measure_actions(measures, todays),
-        *_effort_action(policy["level"], has_closure=bool(policy["closed_months"])),
+        *for_segments({name: list(_terms_actions(*pair)) for name, pair in terms.items()}),
+        *measure_actions(measures._replace(min_length_mm=None), todays._replace(min_length_mm=None)),
+        *_effort_action(policy["level"], has_closure=any(own.calendar for own, _ in terms.values())),
     ]
     if policy["rule"] in _RULE_ACTIONS:
         steps.append(tr(_RULE_ACTIONS[policy["rule"]]))
@@ -84,9 +100,17 @@ def actions(policy: pd.Series, today: pd.Series) -> str:
     return listed(steps) if steps else tr("follow “{policy}”", policy=policy["policy"])
 
 
+def _terms_actions(own: Terms, today: Terms) -> Iterator[str]:
+    # A length and the weight that it stands for are one size.
+    if not math.isclose(own.size_g, today.size_g):
+        if own.length_mm or (today.length_mm and not own.size_g):
+            yield from measure_actions(*(Measures(min_length_mm=each.length_mm) for each in (own, today)))
+        else:
+            yield from _size_action(own.size_g, today.size_g)
+    yield from _closure_actions(own.calendar, today.calendar)
+
+
 def _size_action(size_g: float, today_g: float) -> Iterator[str]:
-    if size_g == today_g:
-        return
     if not today_g:
         yield tr("set a minimum size of {size:grams}", size=size_g)
     elif not size_g:

@@ -1,15 +1,15 @@
 """What a policy grid says. However large the grid, the page stays small."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
-from mse.core.calendars import Calendar
 from mse.core.messages import tr, translatable
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
 from mse.core.wording import capital, change, grams
+from mse.inputs.fleet import ALL
 from mse.reporting import charts
 from mse.reporting.measure_words import measures_label
 from mse.reporting.page import Page, Section
@@ -22,7 +22,8 @@ from mse.reporting.pages.grid_scenarios import scenario_sections
 from mse.reporting.pages.grid_words import GridView, Lever, finding, greatest, policy_rows
 from mse.reporting.pages.recommendation import requirements, verdict_label
 from mse.reporting.pages.reversals import reversal_section
-from mse.reporting.words import closure, closure_label, objective_word, sentences, unit_label
+from mse.reporting.segment_words import Terms, for_segments
+from mse.reporting.words import closure_label, objective_word, sentences, unit_label
 
 _TABLE_ROWS = 10
 _CURVES = 3
@@ -122,17 +123,22 @@ def _strategy_cells(grid: GridView, rows: pd.DataFrame) -> dict[str, str]:
     lever = grid.lever
     further = {tr("Other measures"): _further(grid, row) or tr("none")} if grid.measures_vary else {}
     return {
-        tr("Size"): _size_cell(grid, row),
-        tr("Closed"): closure(row.closed_months),
+        tr("Size"): _cell(grid, row, _size),
+        tr("Closed"): _cell(grid, row, lambda terms: terms.calendar.label),
         **further,
         capital(tr(_LEVER_WORDS[lever])): f"{row[lever]:g}",
         **outcome(rows, grid.objective, grid.currency, is_reference=row.policy == grid.base.policy),
     }
 
 
-def _size_cell(grid: GridView, row: pd.Series) -> str:
-    length_mm = grid.measures(row).min_length_mm
-    return grams(row.min_weight_g) if length_mm is None else tr("{length:g} mm", length=length_mm)
+def _cell(grid: GridView, row: pd.Series, words: Callable[[Terms], str]) -> str:
+    """A size or a closure, by segment where they differ."""
+    segments = grid.segments(row) or {ALL: Terms.of(row, grid.measures(row))}
+    return "; ".join(for_segments({name: [words(terms)] for name, terms in segments.items()}))
+
+
+def _size(terms: Terms) -> str:
+    return grams(terms.size_g) if terms.length_mm is None else tr("{length:g} mm", length=terms.length_mm)
 
 
 def _further(grid: GridView, row: pd.Series) -> str:
@@ -141,9 +147,17 @@ def _further(grid: GridView, row: pd.Series) -> str:
 
 
 def _strategy_label(grid: GridView, row: pd.Series) -> str:
-    closed = closure_label(Calendar.from_text(row.closed_months))
+    closed = _cell(grid, row, lambda terms: closure_label(terms.calendar))
     further = _further(grid, row) if grid.measures_vary else ""
-    return ", ".join(filter(None, [_size_cell(grid, row), closed, further]))
+    return ", ".join(filter(None, [_cell(grid, row, _size), closed, further]))
+
+
+def _at_each_level(grid: GridView, row: pd.Series) -> pd.DataFrame:
+    """The objective's rows of that row's strategy. A policy that treats segments apart is one of its own."""
+    if row.policy in grid.by_segment:
+        return grid.gains[grid.gains["policy"] == row.policy]
+    gains = grid.for_whole_fleet(grid.gains)
+    return gains[(gains[grid.strategy] == row[grid.strategy]).all(axis="columns")]
 
 
 def _curves(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section]:
@@ -153,10 +167,7 @@ def _curves(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section]:
         _strategy_label(grid, row): row for row in [grid.base, *(row for _, row in leaders.iterrows())]
     }
     curves = pd.concat(
-        grid.gains[(grid.gains[grid.strategy] == row[grid.strategy]).all(axis="columns")].assign(
-            strategy=label
-        )
-        for label, row in list(strategies.items())[:_CURVES]
+        _at_each_level(grid, row).assign(strategy=label) for label, row in list(strategies.items())[:_CURVES]
     )
     if curves[grid.lever].nunique() < 2:
         return

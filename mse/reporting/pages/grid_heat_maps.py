@@ -18,7 +18,8 @@ _SIZES = 10
 
 def at_the_same_effort(grid: GridView) -> Iterator[Section]:
     """Every cell at the reference's F or effort or, if no other strategy was tried there, at the nearest."""
-    tried = grid.gains.sort_values("mean", ascending=False).drop_duplicates([*grid.strategy, grid.lever])
+    tried = grid.for_whole_fleet(grid.gains).sort_values("mean", ascending=False)
+    tried = tried.drop_duplicates([*grid.strategy, grid.lever])
     tried = _with_one_set_of_measures(grid, tried)
     cells_at = tried[grid.lever].value_counts()
     levels = cells_at.index[cells_at > 1]
@@ -30,7 +31,7 @@ def at_the_same_effort(grid: GridView) -> Iterator[Section]:
         held = tr("The {metric} with effort held at {level:g} times today's in each open month.", **values)
     else:
         held = tr("The {metric} with F held at {level:g} in each open month.", **values)
-    if grid.measures(tried.iloc[0]) != grid.measures(grid.base):
+    if grid.measures(tried.iloc[0]) != grid.measures(grid.base) or grid.segments(grid.base):
         against = tr("The reference has other measures, so part of every change comes from those.")
     elif level == grid.base[grid.lever]:
         against = tr("That is the reference's, so a cell shows what its size and closure do.")
@@ -47,7 +48,7 @@ def at_the_same_effort(grid: GridView) -> Iterator[Section]:
 
 def at_the_best_effort(grid: GridView, ranked: pd.DataFrame) -> Iterator[Section]:
     """``ranked`` has the objective's row for each strategy's best level of fishing, best first."""
-    ranked = _with_one_set_of_measures(grid, ranked)
+    ranked = _with_one_set_of_measures(grid, grid.for_whole_fleet(ranked))
     if len(ranked) > 1 and grid.gains[grid.lever].nunique() > 1:
         text = tr(
             "The {metric} with fishing not held fixed: each cell is at the level that earns most there, however many "
@@ -73,6 +74,8 @@ def _heat_map(grid: GridView, ranked: pd.DataFrame, title: str, about: str, fold
     if grid.measures_vary:
         measures = measures_label(grid.measures(ranked.iloc[0])) or tr("none")
         text.append(tr("Every cell has the same further measures: {measures}.", measures=measures))
+    if grid.by_segment:
+        text.append(tr("Policies with rules for segments are left out."))
     cells = ranked
     if len(closures := ranked["closed_months"].unique()) > _CALENDARS + 1:
         cells = cells[cells["closed_months"].isin([*closures[:_CALENDARS], grid.base.closed_months])]

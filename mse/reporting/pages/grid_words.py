@@ -1,6 +1,7 @@
 """A grid's policies and its finding, in words. ``rows`` are a policy's summary rows by metric."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self, cast
@@ -9,6 +10,7 @@ import pandas as pd
 
 from mse.analysis.facts import GridFacts, GridInputs
 from mse.core.calendars import Calendar
+from mse.core.documents import Document
 from mse.core.messages import tr
 from mse.core.metric_names import metric_name
 from mse.core.result import Result
@@ -16,8 +18,9 @@ from mse.core.wording import amount, grams
 from mse.inputs.measures import NO_MEASURES, Measures
 from mse.reporting.measure_words import measures_label, stored_measures
 from mse.reporting.pages import recommendation
-from mse.reporting.pages.advice_phrases import MEASURES, actions
+from mse.reporting.pages.advice_phrases import MEASURES, SEGMENTS, actions
 from mse.reporting.pages.effect import effect
+from mse.reporting.segment_words import Terms, for_segments, terms_by_segment
 from mse.reporting.words import closure_label, from_to, real_currency, sentences
 
 Lever = Literal["f_month", "effort"]
@@ -34,16 +37,20 @@ def lever_column(table: pd.DataFrame) -> Lever:
     return "effort" if "effort" in table and table["effort"].notna().all() else "f_month"
 
 
-def rules_label(row: pd.Series, measures: Measures) -> str:
+def rules_label(row: pd.Series, measures: Measures, segments: Mapping[str, Terms] | None = None) -> str:
     """A policy's levers: ``minimum size 500 g, closed Sep–Oct, 5 days a week, F 0.3``."""
     lever = "f_month" if math.isnan(row.get("effort", math.nan)) else "effort"
-    rules = [
-        size_label(row.min_weight_g, measures),
-        closure_label(Calendar.from_text(row.closed_months)),
-        measures_label(measures),
-        level_label(lever, row[lever]),
-    ]
-    return ", ".join(filter(None, rules))
+    if segments:
+        rules = for_segments({name: _terms_labels(own) for name, own in segments.items()})
+        measures = measures._replace(min_length_mm=None)
+    else:
+        rules = [size_label(row.min_weight_g, measures), closure_label(Calendar.from_text(row.closed_months))]
+    return ", ".join(filter(None, [*rules, measures_label(measures), level_label(lever, row[lever])]))
+
+
+def _terms_labels(terms: Terms) -> list[str]:
+    length = Measures(min_length_mm=terms.length_mm)
+    return [size_label(terms.size_g, length) or measures_label(length), closure_label(terms.calendar)]
 
 
 def size_label(size_g: float, measures: Measures) -> str:
@@ -119,6 +126,21 @@ class GridView:
         """The further measures of a row of the summary."""
         return self._measures_by_label[row.measures] if row.get("measures") else NO_MEASURES
 
+    @cached_property
+    def by_segment(self) -> dict[str, Document]:
+        """The stored policies that treat segments apart, which the summary's columns do not describe."""
+        named = self.result.record["inputs"]["policies"].get("policy", ())
+        return {policy["name"]: policy for policy in named if policy.get("segments")}
+
+    def segments(self, row: pd.Series) -> dict[str, Terms]:
+        """Each segment's size and closure, if the policy of that row of the summary treats them apart."""
+        stored, scenario = self.by_segment.get(row.policy, {}), self.result.record["inputs"]["scenario"]
+        return terms_by_segment(Terms.of(row, self.measures(row)), stored, scenario)
+
+    def for_whole_fleet(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Without the policies that treat segments apart."""
+        return rows[~rows["policy"].isin(self.by_segment)] if self.by_segment else rows
+
     def size_words(self, size_g: float) -> str:
         """One of the minimum sizes that were tried, as a length if that is how it was given."""
         length_mm = self.measures(self.gains[self.gains["min_weight_g"] == size_g].iloc[0]).min_length_mm
@@ -126,7 +148,7 @@ class GridView:
 
     def rules(self, row: pd.Series) -> str:
         """All the levers of a row of the summary, in words."""
-        return rules_label(row, self.measures(row))
+        return rules_label(row, self.measures(row), self.segments(row))
 
     @cached_property
     def judged(self) -> recommendation.Judged | None:
@@ -151,12 +173,13 @@ class GridView:
         """Its name, and what it changes: ``“750g…”, to raise the minimum size from 500 g to 750 g``."""
         row = self.gains[self.gains["policy"] == policy].iloc[0]
         levers = [*self.strategy, self.lever]
-        if not self.base[self.lever] or (row[levers] == self.base[levers]).all():
+        is_alike = (row[levers] == self.base[levers]).all() and self.segments(row) == self.segments(self.base)
+        if not self.base[self.lever] or is_alike:
             return tr("“{policy}” ({rules})", policy=policy, rules=self.rules(row))
         change = pd.Series({**row, "level": row[self.lever] / self.base[self.lever], "rule": ""})
         steps = actions(
-            pd.Series({**change, MEASURES: self.measures(row)}),
-            pd.Series({**self.base, MEASURES: self.measures(self.base)}),
+            pd.Series({**change, MEASURES: self.measures(row), SEGMENTS: self.segments(row)}),
+            pd.Series({**self.base, MEASURES: self.measures(self.base), SEGMENTS: self.segments(self.base)}),
         )
         return tr("to {actions} (“{policy}”)", actions=steps, policy=policy)
 
