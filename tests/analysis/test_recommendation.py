@@ -297,3 +297,12 @@ def test_candidates_where_today_lands_nothing_or_a_policy_never_opens():
     )
     assert found.gain.tolist() == [0, 0, 3]
     assert found.change == pytest.approx([0, 1 / 4 + np.log2(1000), 1 / 4])
+
+
+def test_a_closure_added_to_a_rule_is_a_larger_change_whatever_f_the_rule_then_sets():
+    today = Policy(name="today", f_month=0.4)
+    rule = Policy(name="rule", f_month=0.4, rule={"kind": "escapement"})
+    closed = rule.model_copy(update={"name": "closed", "closed_months": (3, 4, 5)})
+    found = from_the_loop([today, rule, closed], today, f_year=[[4.8], [2.4], [2.4]])
+    # The rule, half the F, and three months closed.
+    assert found.change == pytest.approx([0, 1 + 1, 1 + 1 + 3 / 4])

@@ -56,7 +56,7 @@ def loop_candidates(
 
     months_closed = over_segments({name: own.months_closed for name, own in calendars.items()})
     f_month = f_year / np.maximum(12 - months_closed, 1)
-    effort = over(f_month, f_month[row])
+    effort = over(f_month, f_month[row])[_plainest_with_rule(policies, change_at(np.ones(len(names))))]
     # A rule is a larger step than any fixed measure: it needs data and a decision every year.
     has_new_rule = np.array([not policy.is_fixed and policy.rule != today.rule for policy in policies])
     return Candidates(
@@ -76,3 +76,17 @@ def loop_candidates(
         min_weight_g=np.max(list(sizes_g.values()), axis=0),
         objective_by_draw=lambda rows: np.array([metrics[names[each]][objective] for each in rows]),
     )
+
+
+def _plainest_with_rule(policies: Sequence[Policy], other_change: Array) -> list[int]:
+    """For each policy, the position of the one with its harvest rule and level that changes least besides.
+
+    A rule answers a closure or a size with another F, which may be nearer to today's. That must not make the
+    measure look like a step back towards today's rules.
+    """
+    rules = [(policy.rule, policy.level, policy.by_effort) for policy in policies]
+    plainest = []
+    for row, policy in enumerate(policies):
+        alike = [row] if policy.is_fixed else [each for each, rule in enumerate(rules) if rule == rules[row]]
+        plainest.append(min(alike, key=lambda each: (round(float(other_change[each]), 9), each != row)))
+    return plainest
