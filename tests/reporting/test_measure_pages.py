@@ -83,3 +83,17 @@ def test_an_area_has_the_policys_closure_its_own_and_its_turn():
     assert whole == {"Less effort": "Feb", "Closed": "1 Jan–31 Jan + 16 May–30 Jun"}
     assert b == whole | {"Closed in its turn": "Nov"}
     assert a == b | {"Closed": "1 Jan–31 Jan + 16 May–30 Jun + 1 Sep–30 Sep"}
+
+
+@pytest.mark.parametrize(
+    ("days", "said"),
+    [
+        (14, "No further closure of 14 days adds to the value of the catch"),
+        (330, "days to the days that are closed anyway."),
+    ],
+)
+def test_a_start_within_a_standing_closure_is_no_further_closure(days, said):
+    # Where hardly any are caught, none is worth sparing. Any 330 days overlap the 46 that are closed.
+    grid = {"effort": 0.001, "min_weight_g": 400, "closed": DATES, "closure_days": days}
+    reference = NOW | {"effort": 0.001}
+    assert said in mse.grid("morocco", policies(grid) | {"policy": [reference]}, draws=2).finding

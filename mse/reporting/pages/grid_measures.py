@@ -51,7 +51,7 @@ class Held(NamedTuple):
 
     def rows(self, grid: GridView) -> pd.DataFrame:
         """The summary's rows at its size and level, with ``measures`` even if no policy has any."""
-        summary = grid.summary
+        summary = grid.for_whole_fleet(grid.summary)
         rows = summary[summary[self.lever] == self.level]
         if self.measures.min_length_mm is None:
             rows = rows[rows["min_weight_g"] == self.size_g]
@@ -60,7 +60,7 @@ class Held(NamedTuple):
         rows = rows[rows["metric"].isin([grid.objective, "spawners"])].assign(
             measures=rows.get("measures", "")
         )
-        # A named policy that treats segments apart has the same cells as the grid's own, which comes later.
+        # Two named policies may have the same levers.
         return rows.drop_duplicates(["closed_months", "measures", "metric"], keep="last")
 
     def words(self, closure: str, measures: Measures) -> str:
@@ -133,11 +133,12 @@ def _starts(grid: GridView) -> tuple[pd.DataFrame, Held] | None:
         held = Held.of(stated, grid, stated.standing_calendars())
         tried = pd.DataFrame(
             [
-                (days, start, (held.calendar | closure_from(start, days)).text)
+                (days, start, (closure - held.calendar).days, (held.calendar | closure).text)
                 for days in sorted(set(stated.closure_days or ()))
                 for start in CLOSURE_STARTS
+                for closure in [closure_from(start, days)]
             ],
-            columns=["days", "start", "closed_months"],
+            columns=["days", "start", "added_days", "closed_months"],
         )
         rows = held.rows(grid)
         rows = tried.merge(rows[rows["measures"] == held.measures.label])
@@ -176,11 +177,19 @@ def _start_words(grid: GridView, rows: pd.DataFrame) -> str:
         rows[rows["metric"] == each].set_index("start") for each in (grid.objective, "spawners")
     )
     start = gains["mean"].idxmax()
+    days, added_days = rows["days"].iloc[0], gains.loc[start, "added_days"]
+    # A start inside the standing closure closes nothing more.
+    if (gains.loc[gains["added_days"] == 0, "mean"] >= gains["mean"].max()).any():
+        return tr(
+            "No further closure of {length} adds to the {metric}, whenever it starts.",
+            length=_length(days),
+            metric=metric_name(grid.objective),
+        )
     tie_share = grid.facts["limits"]["tie_share"] if "limits" in grid.facts else Management().tie_share
     window = near_best(gains["mean"], tie_share * grid.reference.loc["value", "mean"])
     best = tr(
         "A closure of {length} gives the most {metric} if it starts on {date} ({gain}; spawners {spawners}).",
-        length=_length(rows["days"].iloc[0]),
+        length=_length(days),
         metric=metric_name(grid.objective),
         date=date_words(start),
         gain=_size(gains.loc[start]),
@@ -200,7 +209,8 @@ def _start_words(grid: GridView, rows: pd.DataFrame) -> str:
             weeks=len(window),
             **values,
         )
-    return sentences(best, near)
+    overlap = tr("It adds only {length} to the days that are closed anyway.", length=_length(added_days))
+    return sentences(best, overlap if added_days < days else "", near)
 
 
 def _length(days: int) -> str:
