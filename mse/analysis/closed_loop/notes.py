@@ -7,6 +7,7 @@ from mse.analysis.closed_loop.graded_notes import MOST_NAMED, as_detail, quoted
 from mse.analysis.closed_loop.judgement import LoopJudgement
 from mse.analysis.closed_loop.rule_notes import rule_notes
 from mse.analysis.closed_loop.runs import Projections
+from mse.analysis.landing_notes import run_landing_notes
 from mse.analysis.metrics.paired import replicates_to_separate
 from mse.analysis.policy_notes import closure_notes, size_notes
 from mse.analysis.rounding import significant
@@ -20,6 +21,7 @@ _MOST_RULE_CAUTIONS = 3
 def run_notes(judgement: LoopJudgement, leading: Sequence[str], ranked_by: str) -> Iterator[Note]:
     """``leading`` names the policies that could be chosen, best first on the metric ``ranked_by``."""
     run = judgement.run
+    yield from run_landing_notes(run)
     yield from _precision(judgement, leading, ranked_by)
     if not (run.unfished_spawners > 0).all():
         yield caution(

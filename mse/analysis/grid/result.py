@@ -13,6 +13,7 @@ from mse.analysis.grid.draws import check_draws_kept, draws_table
 from mse.analysis.grid.notes import grid_notes
 from mse.analysis.grid.size_limit import break_even_premiums, larger_sizes
 from mse.analysis.grid.summary import EvaluatedGrid, best_f, compare, pareto_front, stock_for
+from mse.analysis.landing_notes import grid_landing_notes
 from mse.analysis.metrics.incomes import segments_table
 from mse.analysis.reversals import WhatWouldReverse, settled_gains, what_would_reverse
 from mse.core.errors import require_count
@@ -115,7 +116,8 @@ def grid_result(
         **judgement.facts(reversal),
     )
     record = new_record("grid", int(seed), inputs, facts)
-    return assemble(grid.summary, tables, grid_notes(grid, judgement, best), record)
+    notes = [*grid_landing_notes(grid, policy_set.policy), *grid_notes(grid, judgement, best)]
+    return assemble(grid.summary, tables, notes, record)
 
 
 def _by_name(policies: Sequence[Policy]) -> dict[str, Policy]:

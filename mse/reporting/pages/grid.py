@@ -20,7 +20,7 @@ from mse.reporting.pages.fleet import fleet_sections
 from mse.reporting.pages.grid_measures import best_start, measure_sections
 from mse.reporting.pages.grid_scenarios import scenario_sections
 from mse.reporting.pages.grid_words import GridView, Lever, finding, greatest, policy_rows
-from mse.reporting.pages.recommendation import requirements, verdict_label
+from mse.reporting.pages.recommendation import empty_reference, requirements, verdict_label
 from mse.reporting.pages.reversals import reversal_section
 from mse.reporting.segment_words import Terms, for_segments
 from mse.reporting.words import closure_label, objective_word, sentences, unit_label
@@ -62,7 +62,7 @@ def page(result: Result) -> Page:
         title = tr("{scenario}: which measures pay?", scenario=name)
     else:
         title = tr("{scenario}: which closure and minimum size pay?", scenario=name)
-    return Page(title, sentences(finding(grid), best_start(grid)), sections)
+    return Page(title, sentences(*empty_reference(result), finding(grid), best_start(grid)), sections)
 
 
 def _choices(grid: GridView) -> Iterator[Section]:

@@ -10,6 +10,7 @@ from mse.analysis.recommendation import RUINOUS_COST, Verdict
 from mse.core.documents import Document
 from mse.core.messages import tr, tr_n, translatable
 from mse.core.metric_names import metric_name
+from mse.core.result import Result
 from mse.core.wording import capital
 from mse.reporting.pages.reversals import reversal_sentence
 from mse.reporting.words import quoted_list, sentences
@@ -62,6 +63,15 @@ def preface(scenario: Document) -> Iterator[str]:
         yield tr("What follows holds only within a published model, and is not advice for a real fishery.")
     elif scenario.get("evidence", {}).get("grade") != "data":
         yield tr("This rests more on assumptions than on data.")
+
+
+def empty_reference(result: Result) -> Iterator[str]:
+    """The first words of a finding whose reference was meant to fish, and lands nothing."""
+    if any(note.code == "reference_lands_nothing" for note in result.note_data):
+        yield tr(
+            "The reference lands nothing: a size may be in the wrong unit, its closure may cover the year, "
+            "or the stock may have collapsed."
+        )
 
 
 def _verdict(judged: Judged) -> Iterator[str]:

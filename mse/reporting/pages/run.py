@@ -16,6 +16,7 @@ from mse.reporting.pages.assumptions import assumptions_section
 from mse.reporting.pages.dynamics import dynamics_sections
 from mse.reporting.pages.fleet import fleet_sections
 from mse.reporting.pages.forecast_value import forecast_section
+from mse.reporting.pages.recommendation import empty_reference
 from mse.reporting.pages.reversals import reversal_section
 from mse.reporting.pages.run_view import RunView
 from mse.reporting.pages.run_words import finding, greatest
@@ -50,7 +51,7 @@ def page(result: Result) -> Page:
         assumptions_section(result.tables["assumptions"]),
     ]
     title = tr("{scenario}: which policy pays without too much risk?", scenario=run.scenario["name"])
-    return Page(title, finding(run), sections)
+    return Page(title, sentences(*empty_reference(result), finding(run)), sections)
 
 
 def _behind_the_recommendation(run: RunView) -> Iterator[Section]:

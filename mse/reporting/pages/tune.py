@@ -48,6 +48,7 @@ def page(result: Result) -> Page:
     row = choices.loc[facts["tuned"]]
     compared = result.tables["comparison"].set_index(["policy", "metric"])
     finding = sentences(
+        *recommendation.empty_reference(result),
         *recommendation.preface(inputs["scenario"]),
         *_verdict(facts, row),
         effect(compared.loc[facts["tuned"]], compared.loc[facts["reference"]], facts["objective"], currency),
