@@ -196,10 +196,12 @@ _BY_AREA = {
     "rotation": {"areas": ["flat", "slope"], "closed_months": [6]},
 }
 _HABITS = {"stock.mixing": 0.1, "implementation.area_shift": 0.5, "implementation.opening_rush": 2}
-EVEN_AREAS = edited(WITH_TODAY, {"areas": {"flat": {"share": 0.3}, "slope": {"share": 0.7}}, **_HABITS})
+_SHARES = {"flat": {"share": 0.3}, "slope": {"share": 0.5}, "deep": {"share": 0.2}}
+EVEN_AREAS = edited(WITH_TODAY, {"areas": _SHARES, **_HABITS})
 AREAS = edited(
     EVEN_AREAS,
-    {"areas.flat.effort_share": 0.5, "areas.slope.effort_share": 0.5, **_LENGTH_WEIGHT}
+    {"areas.flat.effort_share": 0.5, "areas.slope.effort_share": 0.4, "areas.deep.effort_share": 0.1}
+    | _LENGTH_WEIGHT
     | {f"today.{name}": table for name, table in _BY_AREA.items()},
 )
 BY_AREA = policy_set(LARGER, reference=NOW | deepcopy(_BY_AREA))
@@ -287,10 +289,14 @@ SPECIAL = {
     "recruitment.curve.kind": [
         Together({"recruitment.curve.kind": "beverton_holt", "recruitment.curve.gamma": None})
     ],
-    "areas.*.share": [Together({"areas.flat.share": 0.4, "areas.slope.share": 0.6})],
-    "areas.*.effort_share": [Together({"areas.flat.effort_share": 0.4, "areas.slope.effort_share": 0.6})],
-    "today.rotation.areas": [["flat", "flat", "slope"]],
-    "policy.*.rotation.areas": [["flat", "flat", "slope"]],
+    "areas.*.share": [Together({"areas.flat.share": 0.4, "areas.slope.share": 0.3, "areas.deep.share": 0.3})],
+    "areas.*.effort_share": [
+        Together(
+            {"areas.flat.effort_share": 0.3, "areas.slope.effort_share": 0.5, "areas.deep.effort_share": 0.2}
+        )
+    ],
+    "today.rotation.areas": [["flat", "deep", "slope"]],
+    "policy.*.rotation.areas": [["flat", "deep", "slope"]],
     "policy.*.areas.*.closed.*.from": ["1 July"],
     "policy.*.areas.*.closed.*.to": ["30 July"],
     "policy.*.areas.*.min_weight_g": [600],
