@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import mse
+from mse.core.calendars import Calendar
 from mse.inputs.draws import Draws
 from mse.inputs.edit import edited_toml
 from mse.inputs.scenario import Origin
@@ -28,7 +29,7 @@ def targets_from(settings, path, draws=1):
     cohorts = cohorts_of(stock.life, stock.hatchlings)
 
     def means(weight_g, months, f_month):
-        return yearly_results(cohorts, weight_g, sum(1 << m - 1 for m in months), f_month).mean(axis=1)
+        return yearly_results(cohorts, weight_g, Calendar.of(months), f_month).mean(axis=1)
 
     reference, lines = means(500, [9, 10], 0.3), []
     for table, weight_g, months in [("a", 500, []), ("b", 1000, [12, 1]), ("c", 1500, [5])]:

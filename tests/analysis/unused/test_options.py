@@ -43,6 +43,8 @@ OTHER_VALUES = {
     "hold_out": "b",
     "pull": 5.0,
     "fit_draws": 3,
+    "try_dates": True,
+    "closable_share": 0.2,
 }
 TESTED_APART = {"scenario", "source", "file", "policies", "settings", "threads"}
 NO_PART_OF_THE_RESULT = {
@@ -81,8 +83,13 @@ def test_an_option_changes_a_number_or_a_note_names_it_but_never_both(name):
             continue
         try:
             after = Outcome.of(replace(usual, options=usual.options | {option: value}))
-        except mse.InputError:
-            assert option in ("segments", "vessels") and "fleet" not in usual.scenario
+        except mse.InputError as error:
+            lacks_a_fleet = option in ("segments", "vessels") and "fleet" not in usual.scenario
+            # These widen the search, and there is none where the policies are given.
+            has_no_search = option in ("try_dates", "closable_share") and option.replace("_", "-") in str(
+                error
+            )
+            assert lacks_a_fleet or has_no_search
             continue
         named = "--" + option.replace("_", "-") in after.named
         assert after.differs_from(before) != named, option
