@@ -118,7 +118,7 @@ class Calendar(NamedTuple):
     @property
     def months_closed(self) -> float:
         """Its length in months, of which each counts by its closed share."""
-        return 12 - float(self.open_share.sum())
+        return _months_closed(self)
 
     @property
     def part_months(self) -> "Calendar":
@@ -126,12 +126,21 @@ class Calendar(NamedTuple):
         return _part_months(self)
 
     @property
+    def closures(self) -> int:
+        """How many ``spans`` it has."""
+        return max((self.closed_days & ~self._days_after_closed).bit_count(), bool(self))
+
+    @property
+    def _days_after_closed(self) -> int:
+        return (self.closed_days << 1 | self.closed_days >> (DAYS_IN_YEAR - 1)) & _EVERY_DAY
+
+    @property
     def spans(self) -> list[DaySpan]:
         """Each unbroken closure, by its first day. 31 December runs on into 1 January."""
         closed = self.closed_days
         if closed == _EVERY_DAY:
             return [(0, DAYS_IN_YEAR - 1)]
-        day_before_is_closed = (closed << 1 | closed >> (DAYS_IN_YEAR - 1)) & _EVERY_DAY
+        day_before_is_closed = self._days_after_closed
         firsts = _days_in(closed & ~day_before_is_closed)
         lasts = sorted((day - 1) % DAYS_IN_YEAR for day in _days_in(day_before_is_closed & ~closed))
         if lasts and lasts[0] < firsts[0]:
@@ -266,6 +275,11 @@ def _open_share(calendar: Calendar) -> Array:
     return share
 
 
+@_remembered
+def _months_closed(calendar: Calendar) -> float:
+    return 12 - float(calendar.open_share.sum())
+
+
 def _months_between(one: Calendar, other: Calendar) -> float:
     """Dates count by their days, so that closures of one length are equally far wherever they fall."""
     if one.part_months or other.part_months:
@@ -281,5 +295,6 @@ def _days_in(bits: int) -> list[int]:
     return days
 
 
+@cache
 def _month_label(day: int) -> str:
     return SHORT_NAMES[month_and_day(day)[0] - 1]

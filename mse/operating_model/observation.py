@@ -1,6 +1,7 @@
 """The observation model: from the truth to what managers see. It is late, noisy and biased, unless perfect."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -190,11 +191,16 @@ class Observer:
         om = self._om
         now = np.arange(months.start, months.stop)
         month = om.timeline.calendar_months[now % 12]
-        in_history, afterwards = (
-            np.array([policy.calendar_for(segment).is_open for segment in om.metiers]).T[month]
-            for policy in (om.reference, self._policy)
-        )
-        return np.where(now[:, None] < 12 * om.timeline.past_years, in_history, afterwards)
+        in_history, afterwards = self._open_months
+        return np.where(now[:, None] < 12 * om.timeline.past_years, in_history[month], afterwards[month])
+
+    @cached_property
+    def _open_months(self) -> list[Flags]:
+        """``[calendar month, métier]``, in the history and after it."""
+        return [
+            np.array([policy.calendar_for(segment).is_open for segment in self._om.metiers]).T
+            for policy in (self._om.reference, self._policy)
+        ]
 
     def _estimate_biomass(self, elapsed: int) -> None:
         surveyed = self._perfect or self._om.scenario.observation.survey is not None

@@ -51,6 +51,7 @@ def test_random_spans_close_the_days_that_they_name(seed):
     month_of = np.array([(date(2023, 1, 1) + timedelta(day)).month for day in range(365)])
     is_open = ~np.isin(np.arange(365), list(closed))
     assert calendar.open_share == pytest.approx([is_open[month_of == month].mean() for month in range(1, 13)])
+    assert calendar.closures == len(calendar.spans) == np.sum(~is_open & np.roll(is_open, 1))
     assert Calendar.from_text(calendar.text) == Calendar.of(spans=calendar.spans) == calendar
     assert Policy(name="a", f_month=1, **closure_keys(calendar)).calendar == calendar
 

@@ -170,7 +170,7 @@ class Grid(Spec):
             calendar
             for calendar in listed
             if self.min_closed_months <= calendar.months_closed <= self.max_closed_months
-            and len(calendar.spans) <= self.max_closures
+            and calendar.closures <= self.max_closures
         ]
 
     def measures(self) -> list[Measures]:
