@@ -266,7 +266,7 @@ SPECIAL = {
     "stock.natural_mortality_by_age": ["lorenzen"],
     "today.min_length_mm": [170],
     "today.max_weight_g": [700],
-    "policy.*.max_weight_g": [700],
+    "policy.*.max_weight_g": [700, 200],
     "grid.*.max_weight_g": [[700]],
     "grid.*.min_length_mm": [[190]],
     "policy.*.segments.*.min_length_mm": [
