@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array
+from mse.core.arrays import Array, ratio
 from mse.core.calendars import Calendar
 from mse.core.errors import InputError
 from mse.core.messages import tr
@@ -93,9 +93,9 @@ def f_before_limit(draws: Draws, hatchlings: Array, rules: Policy, f_month: Arra
     catch_kg = (
         np.einsum("dha,ham->dm", (numbers.landed * cohorts.weight_g).sum(axis=2), falls_in_month) / 1000
     )
-    fullness = np.minimum(_ratio(catch_kg, limit.limit_kg * limit.trips * share, 0), _FULLEST)
+    fullness = np.minimum(ratio(catch_kg, limit.limit_kg * limit.trips * share, 0), _FULLEST)
     raised = f_month * _unlimited_over_limited(fullness, limit.cv)
-    on_average = _ratio(raised @ share, f_month @ share, 1)
+    on_average = ratio(raised @ share, f_month @ share, 1)
     return np.where(share > 0, raised, f_month * on_average[:, None])
 
 
@@ -107,7 +107,3 @@ def _unlimited_over_limited(fullness: Array, cv: float) -> Array:
     means = np.exp(np.linspace(-4 * sd - 1, 3 * sd + sd**2, 20_000))
     share = share_landed(means, 1, cv)
     return np.asarray(np.interp(fullness, means * share, 1 / share, left=1))
-
-
-def _ratio(top: Array, bottom: Array, otherwise: float) -> Array:
-    return np.divide(top, bottom, out=np.full(top.shape, float(otherwise)), where=bottom > 0)

@@ -28,3 +28,9 @@ def sum_in_order(values: Array) -> Array:
 def differs(first: Array, second: Array | float) -> Flags:
     """Where two amounts differ by more than rounding."""
     return np.abs(first - second) > 1e-9 * np.abs(second)
+
+
+def ratio(top: Array, bottom: Array, otherwise: float = np.nan) -> Array:
+    """``top`` over ``bottom``, and ``otherwise`` where ``bottom`` is not above 0."""
+    out = np.full(np.broadcast(top, bottom).shape, otherwise, float)
+    return np.divide(top, bottom, out=out, where=bottom > 0)

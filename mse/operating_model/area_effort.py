@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array, Flags, sum_in_order
+from mse.core.arrays import Array, Flags, ratio, sum_in_order
 from mse.core.calendars import DAYS_IN_MONTH, DAYS_IN_YEAR, Calendar, day_of_year
 from mse.inputs.draws import Draws
 from mse.inputs.measures import AreaPolicy
@@ -86,7 +86,7 @@ def effort_on_a_day(usual: Array, is_closed: Flags, *, shift: Array, poaching: A
     """
     closed = is_closed[:, None]
     moved = np.minimum(shift, 1 - poaching) * sum_in_order(usual * closed)
-    crowding = 1 + _ratio(moved, sum_in_order(usual * ~closed))
+    crowding = 1 + ratio(moved, sum_in_order(usual * ~closed), otherwise=0)
     return usual * np.where(closed, poaching, rush * crowding)
 
 
@@ -127,8 +127,10 @@ def area_effort(draws: Draws, policy: Policy, calendar: Calendar) -> AreaEffort:
     open_share = (open_days / month_lengths)[:, None, None]
     # What F a closed month has, from poaching or from a known past, falls where effort usually does.
     mean = open_share * when_open + (1 - open_share) * np.where(open_share > 0, poaching, 1.0) * usual
-    spread = _ratio(mean, sum_in_order(mean.swapaxes(0, 1))[:, None])
-    return AreaEffort(total=sum_in_order(when_open.swapaxes(0, 1)), relative_f=_ratio(spread, hatch))
+    spread = ratio(mean, sum_in_order(mean.swapaxes(0, 1))[:, None], otherwise=0)
+    return AreaEffort(
+        total=sum_in_order(when_open.swapaxes(0, 1)), relative_f=ratio(spread, hatch, otherwise=0)
+    )
 
 
 def _usual_effort(draws: Draws, hatch: Array) -> Array:
@@ -172,7 +174,3 @@ def _just_reopened(closed: Flags, month_length_by_day: list[int]) -> Flags:
         rush_days = np.logical_and.accumulate(was_closed).sum()
         recent[(day + np.arange(rush_days)) % len(closed), area] = True
     return recent & ~closed
-
-
-def _ratio(top: Array, bottom: Array) -> Array:
-    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)

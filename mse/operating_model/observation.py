@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array, Flags, Ints
+from mse.core.arrays import Array, Flags, Ints, ratio
 from mse.inputs.policy import Policy
 from mse.inputs.scenario import Scenario
 from mse.operating_model.exchange import Observations, Sees
@@ -162,10 +162,10 @@ class Observer:
         f_total = f_month.sum(axis=2)
         catch_n = (f_month * catch[AVAILABLE]).sum(axis=2)
         catch_t = (catch[YIELD_T] * (f_month > 0)).sum(axis=2)
-        numbers = _ratio(catch_n, f_total, np.nan)
+        numbers = ratio(catch_n, f_total, np.nan)
         # Effort is that of the trips made, so a limit on each holds the catch rate down in good months.
         forgone_f = 0.0 if self._perfect else catch[FORGONE_F].sum(axis=2)
-        within_limit = _ratio(f_total, f_total + forgone_f, 1.0)
+        within_limit = ratio(f_total, f_total + forgone_f, 1.0)
         catchability = self._catchability
         if faults := self._faults:
             numbers = faults.apparent_numbers(numbers)
@@ -174,13 +174,13 @@ class Observer:
                 each * faults.reported[:, months] for each in (catch_t, catch_n, f_total)
             )
         index = catchability * numbers**self._power * within_limit
-        effort = np.where(catch_n > 0, _ratio(catch_n, index, 0.0), f_total / catchability)
+        effort = np.where(catch_n > 0, ratio(catch_n, index, 0.0), f_total / catchability)
 
         seen_t = catch_t * error("catch")
-        seen_weight_g = 1e6 * _ratio(catch_t, catch_n, np.nan) * error("mean_weight")
+        seen_weight_g = 1e6 * ratio(catch_t, catch_n, np.nan) * error("mean_weight")
         return _FisheryData(
             catch_t=seen_t,
-            catch_n=_ratio(1e6 * seen_t, seen_weight_g, 0.0),
+            catch_n=ratio(1e6 * seen_t, seen_weight_g, 0.0),
             effort=effort * error("effort"),
             mean_weight_g=seen_weight_g,
             abundance_index=index * error("index"),
@@ -235,10 +235,6 @@ def _history_levels(om: OperatingModel) -> tuple[float | None, float | None]:
         return f_month, None
     effort = history.level if history.by_effort else f_month / today.usual_f
     return f_month, effort
-
-
-def _ratio(top: Array, bottom: Array, otherwise: float) -> Array:
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)
 
 
 def _read_only(view: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mse.core.arrays import Array, Flags, Ints, Labels, first_true
+from mse.core.arrays import Array, Flags, Ints, Labels, first_true, ratio
 from mse.core.errors import InputError
 from mse.core.messages import tr, tr_n, translatable
 from mse.core.notes import caution
@@ -98,7 +98,7 @@ class CatchSeries:
             return self.indices
         if self.effort is None:
             raise InputError(f"{self.source}: {effort_question(self.spare_columns)}")
-        return {"index": _ratio_or_nan(catch, self.effort)}
+        return {"index": ratio(catch, self.effort)}
 
     def require_points(self, values: Array, least: int, other_fix: str = "") -> None:
         """Refuse a fit unless at least that many of ``values`` are not missing."""
@@ -318,13 +318,9 @@ def _summed(series: CatchSeries) -> CatchSeries:
 
     def weighted_mean(index: Array) -> Array:
         weights = np.where(np.isfinite(index), effort, 0.0)
-        return _ratio_or_nan(total(np.nan_to_num(index) * weights), total(weights))
+        return ratio(total(np.nan_to_num(index) * weights), total(weights))
 
     return _regrouped(series, starts, amounts=total, indices=weighted_mean)
-
-
-def _ratio_or_nan(top: Array, bottom: Array) -> Array:
-    return np.divide(top, bottom, out=np.full(len(bottom), np.nan), where=bottom > 0)
 
 
 def _check_sequence(series: CatchSeries) -> None:

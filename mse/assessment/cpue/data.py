@@ -9,11 +9,11 @@ import pandas as pd
 
 from mse.assessment.cpue.options import Options
 from mse.assessment.cpue.periods import calendar_of, notes_on_ends
-from mse.core.arrays import Array, Flags, Ints
+from mse.core.arrays import Array, Flags, Ints, ratio
 from mse.core.errors import InputError, suggest
 from mse.core.messages import tr
 from mse.core.notes import Note, Severity, caution
-from mse.tables.logbook.groups import Groups, Names, grouped, lines_in_words, names_in, ratio
+from mse.tables.logbook.groups import Groups, Names, grouped, lines_in_words, names_in
 from mse.tables.logbook.rows import Logbook, read_logbook
 from mse.tables.logbook.totals import Summing
 from mse.tables.logbook.trips import RowEffort, trips_of

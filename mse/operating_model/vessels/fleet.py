@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mse.core.arrays import Array
+from mse.core.arrays import Array, ratio
 from mse.core.streams import uniforms
 from mse.inputs.policy import Policy
 from mse.operating_model.accounts import Accounts, days_per_f, fuel_factor, segment_accounts, with_totals
@@ -184,7 +184,7 @@ class VesselFleet(WholeFleet):
             ]
             for model in self._models
         ]
-        return _ratio(np.array(days, float).T, self._days_per_f)
+        return ratio(np.array(days, float).T, self._days_per_f, otherwise=0)
 
     def _allowance(self, step: int) -> Allowance:
         """For a vessel: an equal part of its segment's effort."""
@@ -239,7 +239,9 @@ class VesselFleet(WholeFleet):
                 allowed.days, self._plan.quota_share[step], value_per_day, most_per_day_t, allowed.time_share
             )
             days = np.minimum(most_days, days_per_t_left * left_t)
-            f_month = _ratio(vessels.effective_days(days, compliance, value_per_day.shape), self._days_per_f)
+            f_month = ratio(
+                vessels.effective_days(days, compliance, value_per_day.shape), self._days_per_f, otherwise=0
+            )
             f_month = np.maximum(f_month, _TOKEN_F)
             last_f = plan.f_month[step] = f_month.reshape(last_f.shape)
             self._within_trip_limit(population, plan, now, now + 1)
@@ -284,17 +286,21 @@ class VesselFleet(WholeFleet):
             per_f *= np.where(self._is_open_by_metier(now), within_limit, 1)[:, None]
         catch_t = self._by_compliance(per_f[:, YIELD_T])
         value = self._by_compliance(per_f[:, VALUE] * self._prices.level(now))
-        return _ratio(catch_t, self._days_per_f), _ratio(value, self._days_per_f)
+        return ratio(catch_t, self._days_per_f, otherwise=0), ratio(value, self._days_per_f, otherwise=0)
 
     def _collect_plans(self) -> _PlannedMonth:
         days, complying, cheating, running_cost = np.array([model.plan() for model in self._models]).T.copy()
-        return _PlannedMonth(days, running_cost, _ratio(np.array([complying, cheating]), self._days_per_f))
+        return _PlannedMonth(
+            days, running_cost, ratio(np.array([complying, cheating]), self._days_per_f, otherwise=0)
+        )
 
     def _share_out_catch(self, now: int, planned: _PlannedMonth) -> None:
         catch = self._om.truth.catch[now]
         self._last_f = catch[:, F_MONTH].copy()
         value = self._by_compliance(catch[:, VALUE])
-        share_fished = _ratio(self._by_compliance(f_at_sea(catch)).sum(axis=0), planned.f_month.sum(axis=0))
+        share_fished = ratio(
+            self._by_compliance(f_at_sea(catch)).sum(axis=0), planned.f_month.sum(axis=0), otherwise=0
+        )
 
         month = now - 12 * self._om.timeline.past_years
         self._days_fished[:, month] = share_fished * planned.days
@@ -315,12 +321,10 @@ class VesselFleet(WholeFleet):
     def _rates_of(self, catch: Array) -> tuple[Array, Array]:
         """The tonnes and value ``[compliance, segment]`` that a day's fishing gave, from a month's catch."""
         days = self._by_compliance(catch[:, F_MONTH] + catch[:, FORGONE_F]) * self._days_per_f
-        catch_t, value = (_ratio(self._by_compliance(catch[:, row]), days) for row in (YIELD_T, VALUE))
+        catch_t, value = (
+            ratio(self._by_compliance(catch[:, row]), days, otherwise=0) for row in (YIELD_T, VALUE)
+        )
         return catch_t, value
-
-
-def _ratio(top: Array, bottom: Array) -> Array:
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)
 
 
 def _fleet_statistics(model: VesselModel) -> dict[str, float]:

@@ -103,11 +103,6 @@ def names_in(table: Table, header: str, *, fold: bool = True) -> Names:
     return Names(header, folded, [names[each] for each in first], is_blank[first])
 
 
-def ratio(top: Array, bottom: Array) -> Array:
-    """NaN where ``bottom`` is not above 0."""
-    return np.divide(top, bottom, out=np.full(np.shape(bottom), np.nan), where=bottom > 0)
-
-
 def lines_in_words(lines: Ints) -> str:
     """The first few of those lines, for a note."""
     shown = [str(line) for line in lines[:_MOST_LINES_LISTED]] + ["…"] * (len(lines) > _MOST_LINES_LISTED)

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import pyarrow.compute as pc
 
-from mse.core.arrays import Array, Ints
+from mse.core.arrays import Array, Ints, ratio
 from mse.core.errors import InputError
 from mse.core.messages import tr
 from mse.core.notes import Note, caution, detail
 from mse.core.threads import in_parallel
 from mse.core.wording import first_few
 from mse.tables.body import threads_for_rows
-from mse.tables.logbook.groups import Groups, Names, cells_of, names_in, ratio
+from mse.tables.logbook.groups import Groups, Names, cells_of, names_in
 from mse.tables.logbook.time_parts import notes_on_time_parts, time_parts
 from mse.tables.numbers import looks_like_number
 from mse.tables.roles import is_cohort_role, is_role

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array, Flags, Ints, first_true
+from mse.core.arrays import Array, Flags, Ints, first_true, ratio
 from mse.core.errors import InputError
 from mse.core.messages import tr
-from mse.tables.logbook.groups import Groups, ratio
+from mse.tables.logbook.groups import Groups
 from mse.tables.logbook.rows import Logbook
 
 _ROUNDING = 1e-9

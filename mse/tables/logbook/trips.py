@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.core.arrays import Array, Flags, Ints
+from mse.core.arrays import Array, Flags, Ints, ratio
 from mse.core.notes import Note, caution, detail
-from mse.tables.logbook.groups import Groups, Names, grouped, ratio
+from mse.tables.logbook.groups import Groups, Names, grouped
 
 _NEARLY_ALL = 0.95
 _SAMPLE_ROWS = 50_000
